@@ -1,0 +1,167 @@
+"""NEXUS: the TAXA and TREES blocks. Other blocks are passed over."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from bio_supertree.errors import warn
+from bio_supertree.formats import newick
+from bio_supertree.formats.annotations import rooting_in
+from bio_supertree.formats.collector import Collector
+from bio_supertree.formats.newick import COMMENT, QUOTED, quote, skip_padding, unquote
+from bio_supertree.tree import Tree, taxon_key
+
+_TOKEN = re.compile(rf"{QUOTED}|[;=,(]|[^\s;=,(\[\]'\"][^\s;=,(\[\]]*+")
+# The rest of a command that we do not read. There, quotes may span lines or be apostrophes.
+_COMMAND = re.compile(rf"(?:[^;\['\"]++|{COMMENT}|(?<!\w)(?:'(?:[^']++|'')*+'|\"[^\"\n]*+\")|(?<=\w)'|\")*+")
+_HIDDEN_TREE = re.compile(r"^[ \t]*+u?tree\s[^=\n]*+=[^(\n]*+\(", re.IGNORECASE | re.MULTILINE)
+
+
+class _Reader:
+    def __init__(self, collector: Collector) -> None:
+        self.collector = collector
+        self.content = collector.text.content
+        self.offset = 0
+        self.block = ""
+        self.title = ""
+        self.taxa: list[str] = []
+        self.taxa_by_title: dict[str, list[str]] = {}
+        self.table: dict[str, str] = {}
+        self.names: dict[str, str] | None = None  # what each token in a tree stands for
+        self.rooted: bool | None = None
+        self.unnamed_numbers = False
+
+    def read(self) -> None:
+        while command := self._token().lower():
+            if command in (";", "#nexus"):
+                continue
+            if command == "begin":
+                self._begin()
+            elif command in ("end", "endblock"):
+                self.block = ""
+            elif command in ("tree", "utree") and self.block in ("trees", ""):
+                self._tree(False if command == "utree" else self.rooted)
+            elif command == "translate" and self.block in ("trees", ""):
+                self._translate()
+            elif command == "taxlabels":
+                self.taxa = self.taxa_by_title[self.title] = list(map(unquote, self._words()))
+            elif command == "title" and self.block == "taxa":
+                self.title = taxon_key(" ".join(map(unquote, self._words()))).lower()
+            elif command == "link" and self.block == "trees":
+                title = taxon_key(unquote(["", *self._words()][-1])).lower()
+                self.taxa, self.names = self.taxa_by_title.get(title, self.taxa), None
+            elif command == "properties" and self.block == "trees":
+                stated = re.search(r"rooted = (\w+)", " ".join(self._words()).lower())
+                self.rooted = stated[1] in ("yes", "true") if stated else None
+            else:
+                self._skip(command)
+        if self.unnamed_numbers:
+            warn(
+                f"{self.collector.text.name}: tips are numbers, with no TRANSLATE table or TAXA block "
+                "to name them; the numbers are used as labels"
+            )
+
+    def _token(self) -> str:
+        """The next word or mark; empty at the end of the file."""
+        self.offset = skip_padding(self.content, self.offset)
+        token = _TOKEN.match(self.content, self.offset)
+        if token:
+            self.offset = token.end()
+        elif self.offset < len(self.content):
+            causes = {"[": "unterminated comment", "]": "a ']' closes no comment"}
+            self.collector.fail_at(self.offset, causes.get(self.content[self.offset], "unterminated quote"))
+        return token[0] if token else ""
+
+    def _words(self) -> Iterator[str]:
+        """The tokens up to the end of the command."""
+        while (token := self._token()) != ";":
+            if not token or token == "(":
+                cause = "a ';' is missing before '('" if token else "the file ends in the middle of a command"
+                self.collector.fail_at(self.offset, cause)
+            yield token
+
+    def _begin(self) -> None:
+        self.block, *more = [word.lower() for word in self._words()] or [""]
+        if more:
+            self.collector.fail_at(self.offset, f"a ';' is missing after BEGIN {self.block}")
+        self.table, self.names, self.rooted, self.title = {}, None, None, ""
+
+    def _skip(self, command: str) -> None:
+        start = self.offset
+        rest = _COMMAND.match(self.content, start)
+        assert rest, "the pattern matches the empty string"
+        self.offset = rest.end() + 1
+        if self.content[rest.end() : self.offset] != ";":
+            self.collector.fail_at(
+                start, f"the command {command[:40]!r} never ends: a ';', ']' or quote is missing"
+            )
+        text = re.sub(COMMENT, "", rest[0])
+        if _HIDDEN_TREE.search(text) or (self.block in ("trees", "") and "(" in command + text):
+            self.collector.fail_at(start, f"a tree would be lost in the unknown command {command[:40]!r}")
+        if command in ("tree", "utree") and "(" in text:
+            warn(f"{self.collector.text.name}: skipped a tree in the {self.block.upper()} block")
+
+    def _translate(self) -> None:
+        entries: list[list[str]] = [[]]
+        for word in self._words():
+            if word == ",":
+                entries.append([])
+            else:
+                entries[-1].append(word)
+        for key, *words in filter(None, entries):
+            # Unquoted spaces are common; a number among the words means a comma was lost.
+            if not words or unquote(key) in self.table or any(word.isdigit() for word in words[1:-1]):
+                cause = (
+                    f"the TRANSLATE entry {' '.join([key, *words])[:60]!r} is not one new key and one name"
+                )
+                self.collector.fail_at(self.offset, cause)
+            self.table[unquote(key)] = " ".join(map(unquote, words))
+        self.names = None
+
+    def _tree(self, rooted: bool | None) -> None:
+        start, words = self.offset, []
+        while (token := self._token()) != "=":
+            if token in ("", ";", "("):
+                self.collector.fail_at(
+                    start, "TREE needs a name, '=' and a tree" if token else "the file ends here"
+                )
+            words.append(unquote(token))
+        self.collector.name = " ".join(words).lstrip("* ") or None
+        tree = skip_padding(self.content, self.offset)
+        stated = rooting_in(self.content[start:tree])
+        self.collector.rooted = rooted if stated is None else stated
+        self.offset = newick.read_tree(self.collector, tree, needs_semicolon=True, translate=self._name_tips)
+
+    def _name_tips(self, tokens: list[str], places: list[int]) -> list[str]:
+        if self.names is None:
+            # A key of the table comes first, then a taxon's own name, then its place in the list.
+            places_in_list = {} if self.table else {str(n): name for n, name in enumerate(self.taxa, 1)}
+            own_names = {name: name for name in [*self.taxa, *self.table.values()]}
+            self.names = places_in_list | own_names | self.table
+        for token, place in zip(tokens, places):
+            if token not in self.names and token.isdigit():
+                if self.names:
+                    where = "the TRANSLATE table" if self.table else "the TAXA block"
+                    self.collector.fail_at(place, f"tip {token} is missing from {where}")
+                self.unnamed_numbers = True
+        return list(map(self.names.get, tokens, tokens))
+
+
+def read(collector: Collector) -> None:
+    """Read every tree of every TREES block, whether or not the last block was closed."""
+    _Reader(collector).read()
+
+
+def write(trees: Sequence[Tree]) -> str:
+    """A TAXA and a TREES block. Tips go through a table, so a numeric label stays a label."""
+    numbers = {
+        label: str(n) for n, label in enumerate(dict.fromkeys(t for tree in trees for t in tree.taxa), 1)
+    }
+    lines = ["#NEXUS", "BEGIN TAXA;", f"  DIMENSIONS NTAX={len(numbers)};", "  TAXLABELS"]
+    lines += [f"    {quote(label)}" for label in numbers]
+    lines += ["  ;", "END;", "BEGIN TREES;", "  TRANSLATE"]
+    lines.append(",\n".join(f"    {number} {quote(label)}" for label, number in numbers.items()))
+    lines.append("  ;")
+    for number, tree in enumerate(trees, 1):
+        body = newick.parenthesise(tree, [numbers[label] for label in tree.taxa])
+        lines.append(f"  TREE {quote(tree.name or f'tree_{number}')} = {newick.rooting_mark(tree)}{body};")
+    return "\n".join([*lines, "END;", ""])

@@ -1,0 +1,89 @@
+"""Choosing an output format, and writing any file so that it is either whole or untouched."""
+
+import importlib
+import os
+import stat
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from bio_supertree.errors import InputError, SupertreeError
+from bio_supertree.tree import Tree
+
+FORMATS = ("newick", "nexus", "phyloxml", "nexml")
+_EXTENSIONS = {".nex": "nexus", ".nexus": "nexus", ".nxs": "nexus", ".trees": "nexus", ".nexml": "nexml"}
+_EXTENSIONS |= {".xml": "phyloxml", ".phyloxml": "phyloxml"}
+
+PathName = str | os.PathLike[str]
+
+
+def format_of(path: PathName) -> str:
+    """The format that a file's extension asks for; Newick unless it names another."""
+    name = Path(path).name.lower().removesuffix(".gz")
+    return "nexml" if name.endswith(".nexml.xml") else _EXTENSIONS.get(Path(name).suffix, "newick")
+
+
+def as_text(trees: Sequence[Tree], format: str) -> str:
+    """The trees in one of `FORMATS`."""
+    if format not in FORMATS:
+        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
+    text: str = importlib.import_module(f"{__package__}.{format}").write(trees)
+    return text
+
+
+def check_writable(path: PathName, inputs: Iterable[PathName] = ()) -> None:
+    """Refuse a path that could not be written, or that is one of the inputs."""
+    target = Path(os.path.realpath(path))
+    try:
+        if target.is_dir():
+            raise InputError(f"{path}: is a folder; give a file name")
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: its folder does not exist")
+        if target.exists() and any(Path(other).exists() and target.samefile(other) for other in inputs):
+            raise InputError(f"{path}: is an input, and will not be overwritten")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"{path}: cannot be written: it is read-only")
+        if not _is_device(Path(path)):
+            draft = _draft_of(target)
+            draft.touch(exist_ok=False)
+            draft.unlink()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+
+
+def write_file(path: PathName, content: str | bytes) -> None:
+    """Replace a file in one step. A name that ends in ``.gz`` is gzipped."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    if os.fspath(path).lower().endswith(".gz"):
+        import gzip
+
+        data = gzip.compress(data, mtime=0)
+    try:
+        if _is_device(Path(path)):
+            Path(path).write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except OSError as error:
+        raise SupertreeError(f"{path}: cannot be written: {error.strerror}") from error
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = _draft_of(target)
+    try:
+        with draft.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _draft_of(target: Path) -> Path:
+    return target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
+
+
+def _is_device(path: Path) -> bool:
+    """A pipe or device is written in place: replacing it would destroy it."""
+    return path.exists() and not path.is_file()
