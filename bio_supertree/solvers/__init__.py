@@ -1,0 +1,1 @@
+"""The algorithms. They know no labels, hosts, files or terminals."""

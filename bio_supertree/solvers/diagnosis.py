@@ -1,0 +1,82 @@
+"""Why one more taxon does not fit: a minimal set of taxa, and a minimal set of trees."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from bio_supertree.problem import Problem, Shape
+from bio_supertree.solvers.blocks import blocks_of, build, narrow, views_of
+from bio_supertree.solvers.conflicts import find_conflict, shrink
+from bio_supertree.solvers.forest import Forest, first, mask_of
+from bio_supertree.solvers.search import Search
+from bio_supertree.solvers.validity import Checker
+
+
+def _no_clock(work: int) -> None:
+    pass
+
+
+def diagnose(problem: Problem, kept: Collection[int]) -> Callable[[int], dict[int, Shape]]:
+    """For valid `kept`, a function from another taxon to the trees that keep it out.
+
+    They come by index, cut down to the taxa of a minimal conflict; none if the taxon would fit.
+    """
+    return _Diagnosis(problem, mask_of(list(kept))).blame
+
+
+class _Diagnosis:
+    def __init__(self, problem: Problem, kept: int) -> None:
+        self.problem, self.kept = problem, kept
+        self.forest = Forest(problem)
+        self.search = Search(self.forest)
+        self.checker = Checker(self.forest, _no_clock)
+
+    def blame(self, taxon: int) -> dict[int, Shape]:
+        classes = self._rooted_conflict(taxon)
+        alive = self.kept | 1 << taxon
+        if not classes and not self.problem.rooted:
+            classes = next(iter(self.checker.repair(alive).conflicts), [])
+        if not classes:
+            return {}
+        taxa = sorted({taxon, *(first(group & alive) for group in classes if not group >> taxon & 1)})
+        mask = mask_of(taxa)
+        cuts: dict[Shape, int] = {}
+        for tree in self.forest.informative(mask):
+            cuts.setdefault(build([tree.as_given()], tree.mask & mask, _no_clock), tree.index)
+        if len(taxa) > (3 if self.problem.rooted else 4):
+            taxa = shrink(taxa, lambda fewer: self._clash(list(cuts), fewer))
+        guilty = shrink(list(cuts)[::-1], lambda fewer: self._clash(fewer, taxa))
+        return {cuts[tree]: tree.restrict(taxa) for tree in reversed(guilty)}
+
+    def _clash(self, trees: list[Shape], taxa: list[int]) -> bool:
+        if len(trees) < 2:
+            return False
+        number = {taxon: at for at, taxon in enumerate(taxa)}
+        cuts = [tree.restrict(number) for tree in trees]
+        small = tuple(
+            replace(cut, taxa=tuple(map(number.__getitem__, cut.taxa))) for cut in cuts if cut.clades
+        )
+        forest = Forest(replace(self.problem, trees=small, weights=(1,) * len(taxa)))
+        return bool(Checker(forest, _no_clock).repair(forest.mask).conflicts)
+
+    def _rooted_conflict(self, taxon: int) -> list[int]:
+        """Follow an invalid block down. Unrooted, use the trees that can hang from the taxon."""
+        if self.problem.rooted:
+            roots = [tree.as_given() for tree in self.forest.trees]
+        else:
+            roots = [tree.rooted(tree.beside(taxon)) for tree in self.forest.trees if tree.mask >> taxon & 1]
+        block = self.kept | self.problem.rooted << taxon
+        views = views_of(roots, block)
+        while (blocks := blocks_of(views)) != [block]:
+            for block in blocks:
+                weight = self.forest.weigh(block)
+                tops = [view.top for view in views]
+                if (
+                    block >> taxon & 1
+                    if self.problem.rooted
+                    else self.search.best(tops, block, weight).value < weight
+                ):
+                    break
+            else:
+                return []
+            views = narrow(views, block)
+        return find_conflict(views, block, self.forest.weigh).classes

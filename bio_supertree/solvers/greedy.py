@@ -1,0 +1,66 @@
+"""A valid tree in one pass, with no backtracking."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from bio_supertree.problem import Stop, Tracker
+from bio_supertree.solvers.blocks import blocks_of, build, contested, narrow, step_cost, views_of
+from bio_supertree.solvers.conflicts import Conflict, find_conflict
+from bio_supertree.solvers.forest import Forest, Subtree
+
+FALLBACK_SECONDS = 3.0
+
+
+def sweep(
+    forest: Forest, roots: Iterable[Subtree], alive: int, tick: Callable[[int], None]
+) -> tuple[int, list[Conflict]]:
+    """Go down the blocks, dropping the lightest class of each conflict. Return what is left, and why."""
+    conflicts = []
+    pending = [(alive, views_of(roots, alive))]
+    while pending:
+        block, views = pending.pop()
+        if len(views) < 2:
+            continue
+        tick(step_cost(block, views))
+        _, views = contested(views)
+        blocks = blocks_of(views)
+        if blocks == [block]:
+            tick(4 * step_cost(block, views))
+            conflicts.append(find_conflict(views, block, forest.weigh))
+            doomed = min((taxa & block for taxa in conflicts[-1].classes), key=forest.weigh)
+            alive ^= doomed
+            blocks = [block ^ doomed]
+        blocks.sort(key=int.bit_count, reverse=True)
+        pending += [(part, narrow(views, part)) for part in blocks if part.bit_count() > 2]
+    return alive, conflicts
+
+
+def start(forest: Forest, tracker: Tracker) -> None:
+    """Give the tracker a first tree. Any rooting of unrooted trees gives a valid one."""
+    roots = [tree.as_given() for tree in forest.trees]
+    kept, _ = sweep(forest, roots, forest.mask, tracker.tick)
+    if forest.weigh(kept) > tracker.weight:
+        tracker.offer(build(roots, kept, tracker.tick))
+
+
+@contextmanager
+def as_fallback(tracker: Tracker) -> Iterator[Callable[[], None]]:
+    """A tick for waiting on a kernel, which has no answer until it ends.
+
+    If the wait drags on, the tick finds a greedy tree, to be used only if the kernel is cut short.
+    """
+    spare = Tracker(tracker.problem, tracker.deadline, tracker.watch)
+    now = time.monotonic()
+    due = now + min(FALLBACK_SECONDS, (tracker.deadline - now) / 2)
+
+    def tick() -> None:
+        tracker.tick()
+        if time.monotonic() > due and not spare.weight:
+            start(Forest(tracker.problem), spare)
+
+    try:
+        yield tick
+    except (Stop, KeyboardInterrupt):
+        tracker.offer(spare.tree)
+        raise

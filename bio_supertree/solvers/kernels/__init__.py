@@ -1,0 +1,1 @@
+"""Compiled loops over integer arrays. Importing any of these modules loads Numba."""

@@ -1,0 +1,32 @@
+"""A SAT solver that stops for the clock, and counts its work the same on every run."""
+
+from collections.abc import Callable, Sequence
+
+from pysat.solvers import Solver
+
+ENGINE = "glucose4"
+SLICE = 400_000  # propagations between two looks at the clock
+PROPAGATIONS_PER_STEP = 12
+
+
+class Oracle:
+    """Wraps a PySAT solver so that every call runs in slices."""
+
+    def __init__(self, tick: Callable[[int], None], solver: Solver | None = None) -> None:
+        self.solver = solver or Solver(name=ENGINE)
+        self._tick = tick
+        self._counted = 0
+
+    def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
+        """Whether the assumptions can all hold; None if that takes more than `conflicts`."""
+        give_up = self.solver.accum_stats()["conflicts"] + conflicts if conflicts else None
+        while True:
+            self.solver.conf_budget(-1)
+            self.solver.prop_budget(SLICE + 4 * self.solver.nof_vars())
+            # With this flag PySAT leaves Ctrl-C to Python and releases the interpreter lock.
+            answer: bool | None = self.solver.solve_limited(assumptions, expect_interrupt=True)
+            stats = self.solver.accum_stats()
+            work, self._counted = stats["propagations"] - self._counted, stats["propagations"]
+            self._tick(10 + len(assumptions) // 10 + work // PROPAGATIONS_PER_STEP)
+            if answer is not None or (give_up and stats["conflicts"] >= give_up):
+                return answer
