@@ -1,0 +1,1 @@
+"""The ``bio-supertree`` command."""

@@ -1,0 +1,36 @@
+"""The table of every taxon and its fate."""
+
+from collections import Counter
+from collections.abc import Callable, Collection
+
+from bio_supertree.explanation import Explanation
+from bio_supertree.formats.newick import quote
+from bio_supertree.formats.tables import as_tsv
+from bio_supertree.study import Study
+
+COLUMNS = ("taxon", "status", "weight", "input_trees", "conflicts_with", "evidence")
+
+
+def tabulate(study: Study, kept: Collection[str], explain: Callable[[str], Explanation]) -> str:
+    """One row for each taxon, in order of label."""
+    counts = Counter(taxon for shape in study.shapes for taxon in shape.taxa)
+    kept = set(kept)
+    rows: list[tuple[object, ...]] = [COLUMNS]
+    for taxon, label in sorted(enumerate(study.taxa.labels), key=lambda entry: entry[1]):
+        status = "kept" if label in kept else "excluded" if taxon in study.excluded else "dropped"
+        others = evidence = ""
+        if status == "dropped" and study.method.diagnose:
+            why = explain(label)
+            others = ",".join(quote(other) for other in why.taxa if other != label)
+            evidence = "; ".join(why.statements) or "none: the search was cut short"
+        rows.append(
+            (
+                label,
+                status,
+                study.weights.in_user_terms(study.weights.of[taxon]),
+                counts[taxon],
+                others,
+                evidence,
+            )
+        )
+    return as_tsv(rows)

@@ -1,0 +1,132 @@
+"""From whatever the caller passed to checked trees, numbered taxa and one rooting."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from bio_supertree.errors import InputError, some_of, warn
+from bio_supertree.plugins.registry import registry
+from bio_supertree.problem import Shape
+from bio_supertree.topology import Topology
+from bio_supertree.tree import Tree, bad_tip, taxon_key, taxon_keys
+
+_EXPECTED = "pass Bio.Phylo or DendroPy trees, or what bio_supertree.read_trees(path) returns"
+
+
+def is_tree(candidate: object) -> bool:
+    """Whether this is one tree, ours or a host's."""
+    return isinstance(candidate, Tree) or registry().adapter(candidate) is not None
+
+
+def convert(candidate: object, what: str) -> Tree:
+    """One tree in our own form. `what` names it if it is refused."""
+    if isinstance(candidate, Tree):
+        return candidate
+    if adapter := registry().adapter(candidate):
+        return adapter.read(candidate)
+    raise InputError(
+        f"{what} is a {type(candidate).__name__}, not a tree that any adapter knows; {_EXPECTED}"
+    )
+
+
+def collect(trees: Iterable[Any]) -> tuple[list[Tree], Callable[[Tree], Any]]:
+    """The trees in our own form, and a function that gives a result the type of the first."""
+    if is_tree(trees):
+        raise InputError(
+            "got a single tree where a collection of trees is needed; pass a list, such as [tree]"
+        )
+    if isinstance(trees, str | bytes | os.PathLike) or not isinstance(trees, Iterable):
+        raise InputError(f"got a {type(trees).__name__} where a collection of trees is needed; {_EXPECTED}")
+    originals = list(trees)
+    if not originals:
+        raise InputError(
+            "no trees were given; pass at least one (an iterator is empty once it has been used)"
+        )
+    converted = [convert(original, f"item {number}") for number, original in enumerate(originals, 1)]
+    converted = [
+        tree if tree.source else replace(tree, number=number) for number, tree in enumerate(converted, 1)
+    ]
+    adapter = None if isinstance(originals[0], Tree) else registry().adapter(originals[0])
+    if adapter is None:
+        return converted, lambda tree: tree
+    return converted, lambda tree: adapter.write(tree, list(filter(adapter.accepts, originals)))
+
+
+def decide_rooting(trees: Sequence[Tree], rooted: bool | None) -> bool:
+    """The caller's choice, or else what the trees say; unstated means unrooted."""
+    if rooted is not None:
+        if rooted not in (True, False):
+            raise InputError(f"rooted must be True, False or None, not {rooted!r}")
+        return bool(rooted)
+    one = next((tree for tree in trees if tree.rooted), None)
+    other = next((tree for tree in trees if not tree.rooted), None)
+    if one and other:
+        raise InputError(
+            f"mixed rooting: {one.citation} is rooted but {other.citation} is unrooted or does not say; "
+            "pass rooted=True or rooted=False (--rooted, --unrooted) to read them all one way"
+        )
+    if all(tree.rooted is None and tree.root_halves() for tree in trees):
+        warn(
+            "every tree has a two-child root but none is marked as rooted, so they are read as unrooted; "
+            "pass rooted=True (--rooted) if the roots are real, or rooted=False (--unrooted) if not"
+        )
+    return one is not None
+
+
+class Taxa:
+    """Numbers the taxa of some trees, in order of first appearance, and checks their tips."""
+
+    def __init__(self, trees: Sequence[Tree]) -> None:
+        self.labels: list[str] = []  # the first spelling of each
+        self._by_key: dict[str, int] = {}
+        self._by_label: dict[str, int] = {}
+        self.shapes = [self._number(tree) for tree in trees]
+
+    def _number(self, tree: Tree) -> Shape:
+        if new := [label for label in tree.taxa if label not in self._by_label]:
+            if bad_tip(new):
+                tree.check()
+            for label, key in zip(new, taxon_keys(new)):
+                self._by_label[label] = number = self._by_key.setdefault(key, len(self.labels))
+                if number == len(self.labels):
+                    self.labels.append(label)
+        numbers = tuple(map(self._by_label.__getitem__, tree.taxa))
+        if not 0 < len(numbers) == len(set(numbers)):
+            tree.check()
+        return Topology(numbers, tree.clades)
+
+    def name(self, shape: Shape) -> Topology[str]:
+        """A tree on numbers, with labels again."""
+        return Topology(tuple(map(self.labels.__getitem__, shape.taxa)), shape.clades)
+
+    def find(self, names: Any, option: str) -> list[int]:
+        """The numbers of one name or of several. An unknown name is refused, with the nearest."""
+        numbers = []
+        for name in names if isinstance(names, Iterable) and not isinstance(names, str) else [names]:
+            key = taxon_key(label := str(getattr(name, "label", name)))
+            if key not in self._by_key:
+                import difflib
+
+                folded = {known.casefold(): self.labels[number] for known, number in self._by_key.items()}
+                near = [
+                    repr(folded[match])
+                    for match in difflib.get_close_matches(key.casefold(), folded, cutoff=0.4)
+                ]
+                hint = (
+                    f"the nearest are {', '.join(near)}" if near else f"the taxa are {some_of(self.labels)}"
+                )
+                raise InputError(f"{option}: no tree has the taxon {label!r}; {hint}")
+            numbers.append(self._by_key[key])
+        return numbers
+
+    def warn_of_lookalikes(self) -> None:
+        """Point out labels that are distinct taxa only through case or spacing."""
+        folded = [" ".join(key.split()) for key in "\n".join(self._by_key).casefold().split("\n")]
+        if len(set(folded)) < len(folded):
+            groups = defaultdict(list)
+            for key, label in zip(folded, self.labels):
+                groups[key].append(repr(label))
+            alike = [" and ".join(group) for group in groups.values() if len(group) > 1]
+            warn(f"labels that differ only in case or spacing are different taxa: {some_of(alike, 4)}")

@@ -1,0 +1,97 @@
+"""What a plugin can add, and the hooks that it adds them through."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import pluggy
+
+from bio_supertree.problem import Problem, Shape, Tracker
+from bio_supertree.topology import Topology
+from bio_supertree.tree import Tree
+
+PROJECT = "bio_supertree"
+
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A definition of which supertrees are valid.
+
+    Attributes
+    ----------
+    check
+        ``check(supertree, input_tree, rooted)`` says why that input is violated, or None.
+    simplify
+        Optional. ``simplify(tree, problem)`` tidies a solver's tree, keeping its taxa.
+    diagnose
+        Optional, for `Result.explain`. ``diagnose(problem, kept)`` returns a function from a
+        taxon to the trees that keep it out, by index and cut down to the taxa in conflict.
+    """
+
+    name: str
+    summary: str
+    check: Callable[[Topology[str], Topology[str], bool], str | None]
+    _: KW_ONLY
+    simplify: Callable[[Shape, Problem], Shape] | None = None
+    diagnose: Callable[[Problem, Collection[int]], Callable[[int], Mapping[int, Shape]]] | None = None
+
+
+@dataclass(frozen=True)
+class Solver:
+    """An algorithm for one or more methods. A method's default is ``"auto"``, or its only solver.
+
+    Attributes
+    ----------
+    solve
+        ``solve(problem, tracker)`` reports its trees and bounds to the tracker.
+    weighted
+        Whether it maximises `Problem.weights`. If not, options that need them are refused.
+    """
+
+    name: str
+    methods: Collection[str]
+    solve: Callable[[Problem, Tracker], None]
+    _: KW_ONLY
+    weighted: bool = False
+
+
+@dataclass(frozen=True)
+class Adapter:
+    """A bridge to the trees of another library.
+
+    Attributes
+    ----------
+    accepts
+        Whether an object is one tree of that library.
+    read
+        Converts such an object, without changing it.
+    write
+        ``write(tree, originals)`` converts a result back. `originals` are the caller's trees
+        of this library, in order.
+    """
+
+    name: str
+    accepts: Callable[[object], bool]
+    read: Callable[[Any], Tree]
+    write: Callable[[Tree, Sequence[Any]], Any]
+
+
+@hookspec
+def supertree_methods() -> Iterable[Method]:
+    """The methods that a plugin adds."""
+    raise NotImplementedError
+
+
+@hookspec
+def supertree_solvers() -> Iterable[Solver]:
+    """The solvers that a plugin adds, for its own methods or for others'."""
+    raise NotImplementedError
+
+
+@hookspec
+def supertree_adapters() -> Iterable[Adapter]:
+    """The tree libraries that a plugin adds."""
+    raise NotImplementedError
