@@ -1,0 +1,69 @@
+"""Every public collection by both methods and both rootings, through the command line."""
+
+import argparse
+import csv
+import json
+import sys
+
+import bio_supertree as bs
+from tests.benchmarks.measure import COMMAND, collection, heading, process, row
+from tests.examples import PROBLEMS, SHARED, parse
+
+
+def known_optima():
+    with (SHARED / "trees" / "optima.tsv").open() as table:
+        return {
+            (entry["collection"], entry["method"], entry["rooting"]): (
+                int(entry["lower"]),
+                int(entry["upper"]),
+            )
+            for entry in csv.DictReader(table, delimiter="\t")
+        }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="default: all collections")
+    parser.add_argument("--time-limit", default="60")
+    options = parser.parse_args()
+    names = options.names or sorted(path.stem for path in collection("seabirds").parent.glob("*.nwk"))
+    known, proven, contradicted = known_optima(), 0, []
+    heading("Collection (trees, taxa)", "Problem", "Size", "Bound", "Known", "Solver", "Seconds", "MB")
+    for name in names:
+        trees = bs.read_trees(collection(name))
+        title = f"{name} ({len(trees)}, {len({taxon for tree in trees for taxon in tree.taxa})})"
+        for method, rooted in PROBLEMS:
+            rooting = "rooted" if rooted else "unrooted"
+            run = process(
+                COMMAND,
+                method,
+                collection(name),
+                f"--{rooting}",
+                "--json",
+                "--time-limit",
+                options.time_limit,
+            )
+            result = json.loads(run.output)
+            bs.verify(parse(result["newick"])[0], trees, method, rooted)
+            size, bound = result["size"], result["upper_bound"]
+            listed = known.get((name, method, rooting), ())
+            if listed and (size > listed[1] or bound < listed[0]):
+                contradicted.append(f"{name} {method} {rooting}: {result['newick']}")
+            proven += result["optimal"]
+            cells = size, "proven" if result["optimal"] else bound, "-".join(map(str, sorted(set(listed))))
+            row(
+                title,
+                f"{method} {rooting}",
+                *cells,
+                result["solver"],
+                f"{run.seconds:.1f}",
+                f"{run.megabytes:.0f}",
+            )
+            title = ""
+    print(f"\n{proven} of {len(names) * len(PROBLEMS)} proven.")
+    if contradicted:
+        sys.exit("\n".join(["These contradict the known bounds:", *contradicted]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,121 @@
+"""Each reduction, bound, cut and heuristic on its own, against exhaustive search."""
+
+import random
+from itertools import combinations, product
+
+import numpy as np
+
+import bio_supertree as bs
+from bio_supertree.solvers import bounds, greedy, hitting_set
+from bio_supertree.solvers.blocks import build
+from bio_supertree.solvers.forest import Forest, mask_of, members
+from bio_supertree.solvers.kernels import solutions
+from bio_supertree.solvers.neighbourhood import Neighbourhood
+from bio_supertree.solvers.reductions import Reduction
+from bio_supertree.solvers.seeds import pairwise_conflicts
+from bio_supertree.solvers.validity import Checker
+from bio_supertree.study import Study
+from tests import oracle
+from tests.examples import all_four, labels, parse, random_newick, small_collection
+
+
+def no_clock(work):
+    pass
+
+
+def problems(method, rooted, count=40):
+    """Reduced problems, as the solvers get them."""
+    for seed in range(count):
+        rng = random.Random(seed)
+        tiny = "".join(random_newick(rng, rng.sample(labels(7), 4), 0.15) for _ in range(7))
+        trees = small_collection(rng, most_taxa=7) if seed % 2 else parse(tiny)
+        yield from Reduction(Study(trees, method, rooted).problem).parts
+
+
+def optimum(problem):
+    return oracle.optima(problem.trees, problem.method, problem.rooted)[0]
+
+
+def allowed(problem, taxa, trees=None):
+    plain = [oracle.plain(tree) for tree in trees or problem.trees]
+    return oracle.has_supertree(set(taxa), plain, problem.method, problem.rooted)
+
+
+def is_valid(problem, tree):
+    return oracle.is_valid(
+        oracle.plain(tree), map(oracle.plain, problem.trees), problem.method, problem.rooted
+    )
+
+
+def assert_true_conflict(problem, classes):
+    for taxa in {frozenset(choice) for choice in product(*(members(group) for group in classes))}:
+        assert not allowed(problem, taxa)
+
+
+@all_four
+def test_reductions_keep_the_optimum(method, rooted):
+    for seed in range(60):
+        problem = Study(small_collection(random.Random(seed), most_taxa=7), method, rooted).problem
+        reduction = Reduction(problem)
+        assert reduction.free_weight + sum(map(optimum, reduction.parts)) == optimum(problem)
+        assert all(one.taxa.isdisjoint(other.taxa) for one, other in combinations(reduction.parts, 2))
+
+
+@all_four
+def test_pairwise_cuts_are_true_and_complete(method, rooted):
+    size, cuts = 3 if rooted else 4, 0
+    for problem in problems(method, rooted):
+        conflicts = pairwise_conflicts(problem, no_clock)
+        cuts += len(conflicts)
+        for classes in conflicts:
+            assert_true_conflict(problem, classes)
+        for taxa in combinations(problem.taxa, size):
+            if not allowed(problem, taxa):
+                assert any(all(group & mask_of(taxa) for group in classes) for classes in conflicts)
+    assert cuts
+
+
+@all_four
+def test_the_checker_is_exact_and_its_conflicts_are_true(method, rooted):
+    for problem in problems(method, rooted):
+        checker, rng = Checker(Forest(problem), no_clock), random.Random(0)
+        for size in (len(problem.taxa), len(problem.taxa) - 1, len(problem.taxa) - 1):
+            taxa = rng.sample(sorted(problem.taxa), size)
+            kept, roots, conflicts = checker.repair(mask_of(taxa))
+            assert (kept == mask_of(taxa)) == (not conflicts) == allowed(problem, taxa)
+            assert is_valid(problem, build(roots, kept, no_clock))
+            for classes in conflicts:
+                assert_true_conflict(problem, classes)
+
+
+@all_four
+def test_heuristics_and_bounds_bracket_the_optimum(method, rooted):
+    tightened = 0
+    for problem in problems(method, rooted, count=20):
+        forest, tracker = Forest(problem), bs.Tracker(problem)
+        greedy.start(forest, tracker)
+        assert is_valid(problem, tracker.tree)
+        Neighbourhood(forest, tracker).improve(20_000)
+        bounds.by_pairs(forest, tracker)
+        assert is_valid(problem, tracker.tree)
+        assert tracker.weight <= optimum(problem) <= tracker.bound
+        tightened += tracker.bound < len(problem.taxa)
+    assert tightened
+
+
+@all_four
+def test_the_hitting_set_survives_starting_again(method, rooted, monkeypatch):
+    monkeypatch.setattr(hitting_set, "MOST_LEARNT", 150)
+    for problem in problems(method, rooted, count=10):
+        tracker = bs.Tracker(problem)
+        hitting_set.solve(Forest(problem), tracker)
+        assert tracker.weight == tracker.bound == optimum(problem)
+
+
+def test_compacting_the_pool_keeps_live_solutions():
+    pool = solutions.new_pool(np.array([1, 2, 4, 8]))
+    solutions.or_joined(pool, 0, 1, 2)
+    live = np.array([solutions.or_joined(pool, 0, 1, solutions.or_joined(pool, 0, 3, 4))])
+    solutions.compact(pool, 4, live)
+    assert (pool[solutions.USED], pool[live[0], solutions.WEIGHT]) == (7, 13)
+    assert solutions.reachable(pool, 4, live)[1:5].tolist() == [1, 0, 1, 1]
