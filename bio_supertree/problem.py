@@ -37,6 +37,10 @@ class Problem:
         return sum(map(self.weights.__getitem__, taxa))
 
 
+def no_clock(work: int) -> None:
+    """Stands in for `Tracker.tick` where there is no time limit."""
+
+
 class Stop(BaseException):
     """Unwinds a solver whose time is up. Not an error, so `except Exception` lets it pass."""
 

@@ -24,6 +24,7 @@ def supertree_solvers() -> list[Solver]:
         "auto": strategies.auto,
         "search": strategies.search,
         "hitting-set": strategies.hitting_set,
+        "cliques": strategies.cliques,
         "portfolio": strategies.portfolio,
         "two-trees": strategies.for_two_trees,
         "same-taxa": strategies.for_same_taxa,

@@ -60,17 +60,20 @@ def narrow(views: Iterable[View], alive: int, descend: bool = True) -> list[View
 def blocks_of(views: Sequence[View]) -> list[int]:
     """The groups of two or more taxa that the views tie together."""
     blocks: list[int] = []
+    covered = 0
     for view in views:
         for part in view.parts:
-            blocks = _tie(blocks, part)
+            _tie(blocks, part, part & covered)
+            covered |= part
     fans = [view for view in views if view.degree > 2 and view.top.fans]
     while fans:
         loose = []
         for fan in fans:
-            for block in blocks:
+            for block in reversed(blocks):
                 held = block & fan.live
-                if held & (held - 1) and held not in fan.parts:
-                    blocks = _tie(blocks, fan.live)
+                if held.bit_count() > 1 and held not in fan.parts:
+                    _tie(blocks, fan.live, fan.live & covered)
+                    covered |= fan.live
                     break
             else:
                 loose.append(fan)
@@ -80,15 +83,14 @@ def blocks_of(views: Sequence[View]) -> list[int]:
     return blocks
 
 
-def _tie(blocks: list[int], taxa: int) -> list[int]:
-    apart = []
-    for block in blocks:
-        if block & taxa:
-            taxa |= block
-        else:
-            apart.append(block)
-    apart.append(taxa)
-    return apart
+def _tie(blocks: list[int], taxa: int, placed: int) -> None:
+    """Merge `taxa` with the blocks that hold `placed`. Recent blocks come last, and are tried first."""
+    at = len(blocks)
+    while placed:
+        at -= 1
+        if held := blocks[at] & placed:
+            taxa, placed = taxa | blocks.pop(at), placed ^ held
+    blocks.append(taxa)
 
 
 def contested(views: list[View]) -> tuple[int, list[View]]:

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
-from bio_supertree.solvers.blocks import View, blocks_of, narrow
+from bio_supertree.solvers.blocks import View, blocks_of, narrow, step_cost
 from bio_supertree.solvers.forest import Subtree, first, members, union
 
 Item = TypeVar("Item")
 
-PAIRS_TRIED = 4000
+MOST_PAIRS = 20_000
+ENOUGH_PAIRS = 500
 PAIRS_COMPARED = 12
 
 
@@ -31,9 +32,11 @@ class Conflict(NamedTuple):
         return [*self.classes, witnesses]
 
 
-def find_conflict(views: Sequence[View], block: int, weigh: Callable[[int], int]) -> Conflict:
+def find_conflict(views: Sequence[View], block: int, tick: Callable[[int], None]) -> Conflict:
     """A conflict in a tied block, with heavy classes if possible: they prune the most."""
-    return _between_two(views, weigh) or _among_many(list(views), block, weigh)
+    weigh = views[0].top.tree.forest.weigh
+    views = sorted(views, key=lambda view: -view.live.bit_count())
+    return _between_two(views, weigh, tick) or _among_many(views, block, weigh, tick)
 
 
 def shrink(items: list[Item], holds: Callable[[list[Item]], object]) -> list[Item]:
@@ -50,14 +53,20 @@ def shrink(items: list[Item], holds: Callable[[list[Item]], object]) -> list[Ite
     return items
 
 
-def _between_two(views: Sequence[View], weigh: Callable[[int], int]) -> Conflict | None:
+def _between_two(
+    views: Sequence[View], weigh: Callable[[int], int], tick: Callable[[int], None]
+) -> Conflict | None:
     """Three classes a, b, c where one tree says ab|c and another says otherwise."""
     found = []
     pairs = ((view, earlier) for at, view in enumerate(views) for earlier in views[:at])
-    for pair in islice(pairs, PAIRS_TRIED):
+    tried = 0
+    for tried, pair in enumerate(islice(pairs, MOST_PAIRS)):
+        if len(found) >= PAIRS_COMPARED or (found and tried > ENOUGH_PAIRS):
+            break
         shared = pair[0].live & pair[1].live
-        if shared.bit_count() < 3:
+        if not shared or shared.bit_count() < 3:
             continue
+        tick(2 + len(pair[0].parts) * len(pair[1].parts))
         for one, other in (pair, pair[::-1]):
             for part in one.parts:
                 inside = part & shared
@@ -70,8 +79,7 @@ def _between_two(views: Sequence[View], weigh: Callable[[int], int]) -> Conflict
                         found.append((sorted(map(weigh, classes)), one, part, other, child))
                     if firm and classes[0]:
                         break
-        if len(found) >= PAIRS_COMPARED:
-            break
+    tick(15 + len(views) + tried // 5)
     if not found:
         return None
     _, one, part, other, child = max(found, key=lambda entry: entry[0])
@@ -88,26 +96,29 @@ def clash(clade: Subtree, top: Subtree, child: Subtree) -> Conflict:
     return Conflict(classes, [clade, child, rival])
 
 
-def _among_many(views: list[View], block: int, weigh: Callable[[int], int]) -> Conflict:
+def _among_many(
+    views: list[View], block: int, weigh: Callable[[int], int], tick: Callable[[int], None]
+) -> Conflict:
     """Cut the block down to a few trees and one taxon of each class, then widen each again."""
-    views = shrink(views[::-1], lambda fewer: _tied(fewer, block))
-    block = _tied(views, block)
+    views = shrink(views[::-1], lambda fewer: _tied(fewer, block, tick))
+    block = _tied(views, block, tick)
     views = narrow(views, block, descend=False)
     stand_ins = [cell & -cell for cell in sorted(_cells(views, block), key=weigh)]
-    block = union(shrink(stand_ins, lambda fewer: _tied(views, union(fewer))))
+    block = union(shrink(stand_ins, lambda fewer: _tied(views, union(fewer), tick)))
     return _widen(narrow(views, block, descend=False), block)
 
 
-def _tied(views: list[View], alive: int) -> int:
+def _tied(views: list[View], alive: int, tick: Callable[[int], None]) -> int:
     """A block that the views tie together by their top nodes alone; 0 if there is none."""
     pending = [(alive, views)]
     while pending:
         taxa, views = pending.pop()
         views = narrow(views, taxa, descend=False)
+        tick(step_cost(taxa, views) // 2)
         blocks = blocks_of(views)
         if blocks == [taxa]:
             return taxa
-        pending += [(block, views) for block in blocks if block.bit_count() > 2]
+        pending += [(block, views) for block in blocks if len(views) > 1 and block.bit_count() > 2]
     return 0
 
 

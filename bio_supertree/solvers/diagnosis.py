@@ -3,16 +3,12 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from bio_supertree.problem import Problem, Shape
+from bio_supertree.problem import Problem, Shape, no_clock
 from bio_supertree.solvers.blocks import blocks_of, build, narrow, views_of
 from bio_supertree.solvers.conflicts import find_conflict, shrink
 from bio_supertree.solvers.forest import Forest, first, mask_of
 from bio_supertree.solvers.search import Search
 from bio_supertree.solvers.validity import Checker
-
-
-def _no_clock(work: int) -> None:
-    pass
 
 
 def diagnose(problem: Problem, kept: Collection[int]) -> Callable[[int], dict[int, Shape]]:
@@ -28,7 +24,7 @@ class _Diagnosis:
         self.problem, self.kept = problem, kept
         self.forest = Forest(problem)
         self.search = Search(self.forest)
-        self.checker = Checker(self.forest, _no_clock)
+        self.checker = Checker(self.forest, no_clock)
 
     def blame(self, taxon: int) -> dict[int, Shape]:
         classes = self._rooted_conflict(taxon)
@@ -41,7 +37,7 @@ class _Diagnosis:
         mask = mask_of(taxa)
         cuts: dict[Shape, int] = {}
         for tree in self.forest.informative(mask):
-            cuts.setdefault(build([tree.as_given()], tree.mask & mask, _no_clock), tree.index)
+            cuts.setdefault(build([tree.as_given()], tree.mask & mask, no_clock), tree.index)
         if len(taxa) > (3 if self.problem.rooted else 4):
             taxa = shrink(taxa, lambda fewer: self._clash(list(cuts), fewer))
         guilty = shrink(list(cuts)[::-1], lambda fewer: self._clash(fewer, taxa))
@@ -56,7 +52,7 @@ class _Diagnosis:
             replace(cut, taxa=tuple(map(number.__getitem__, cut.taxa))) for cut in cuts if cut.clades
         )
         forest = Forest(replace(self.problem, trees=small, weights=(1,) * len(taxa)))
-        return bool(Checker(forest, _no_clock).repair(forest.mask).conflicts)
+        return bool(Checker(forest, no_clock).repair(forest.mask).conflicts)
 
     def _rooted_conflict(self, taxon: int) -> list[int]:
         """Follow an invalid block down. Unrooted, use the trees that can hang from the taxon."""
@@ -79,4 +75,4 @@ class _Diagnosis:
             else:
                 return []
             views = narrow(views, block)
-        return find_conflict(views, block, self.forest.weigh).classes
+        return find_conflict(views, block, no_clock).classes

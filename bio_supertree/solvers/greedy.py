@@ -1,5 +1,6 @@
 """A valid tree in one pass, with no backtracking."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -10,24 +11,30 @@ from bio_supertree.solvers.conflicts import Conflict, find_conflict
 from bio_supertree.solvers.forest import Forest, Subtree
 
 FALLBACK_SECONDS = 3.0
+SWEEP_SHARE = 0.85  # of the time left; the rest is for building the tree
 
 
 def sweep(
-    forest: Forest, roots: Iterable[Subtree], alive: int, tick: Callable[[int], None]
+    forest: Forest, roots: Iterable[Subtree], alive: int, tick: Callable[[int], None], until: float = math.inf
 ) -> tuple[int, list[Conflict]]:
-    """Go down the blocks, dropping the lightest class of each conflict. Return what is left, and why."""
+    """Go down the blocks, dropping the lightest class of each conflict. Return what is left, and why.
+
+    Blocks that are still open at the time `until` are dropped whole.
+    """
     conflicts = []
     pending = [(alive, views_of(roots, alive))]
     while pending:
         block, views = pending.pop()
         if len(views) < 2:
             continue
+        if time.monotonic() > until:
+            alive ^= block
+            continue
         tick(step_cost(block, views))
         _, views = contested(views)
         blocks = blocks_of(views)
         if blocks == [block]:
-            tick(4 * step_cost(block, views))
-            conflicts.append(find_conflict(views, block, forest.weigh))
+            conflicts.append(find_conflict(views, block, tick))
             doomed = min((taxa & block for taxa in conflicts[-1].classes), key=forest.weigh)
             alive ^= doomed
             blocks = [block ^ doomed]
@@ -39,7 +46,9 @@ def sweep(
 def start(forest: Forest, tracker: Tracker) -> None:
     """Give the tracker a first tree. Any rooting of unrooted trees gives a valid one."""
     roots = [tree.as_given() for tree in forest.trees]
-    kept, _ = sweep(forest, roots, forest.mask, tracker.tick)
+    now = time.monotonic()
+    until = now + SWEEP_SHARE * (tracker.deadline - now)
+    kept, _ = sweep(forest, roots, forest.mask, tracker.tick, until)
     if forest.weigh(kept) > tracker.weight:
         tracker.offer(build(roots, kept, tracker.tick))
 

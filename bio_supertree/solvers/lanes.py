@@ -10,8 +10,9 @@ from bio_supertree.problem import Problem, Shape, Tracker
 from bio_supertree.solvers.forest import Forest
 
 SYNC_WORK = 50_000
-FIRST_TURN = 500_000
-MANY_TREES = 8
+TURN = 500_000
+FEW_TREES = 4  # the memoised search is at its best
+NEARLY_DONE = 0.85  # a clique search that has come this far may yet finish
 
 
 class Report(NamedTuple):
@@ -24,19 +25,25 @@ class Report(NamedTuple):
 
 
 def improve_and_search(forest: Forest, tracker: Tracker) -> None:
-    """Take ever longer turns at neighbourhood search and at exact search."""
-    from bio_supertree.solvers import bounds
+    """Take ever longer turns at exact search and at neighbourhood search."""
+    from bio_supertree.solvers import bounds, cliques
     from bio_supertree.solvers.neighbourhood import Neighbourhood
     from bio_supertree.solvers.rootings import search_for
     from bio_supertree.solvers.search import Search
 
-    neighbourhood, search = Neighbourhood(forest, tracker), Search(forest)
-    neighbourhood.improve(FIRST_TURN)
-    bounds.by_pairs(forest, tracker)
-    turn = FIRST_TURN
+    search, few_trees = Search(forest), len(forest.trees) <= FEW_TREES
+    dolls = cliques.Cliques(forest, tracker) if cliques.suits(forest.problem) else None
+    neighbourhood = None
+    turn = TURN
     while not tracker.proven:
-        search_for(search, tracker, turn * (0.25 if len(forest.trees) > MANY_TREES else 4))
-        neighbourhood.improve(turn)
+        if dolls and (turn == TURN or dolls.share_done > NEARLY_DONE):
+            dolls.search(turn)
+        search_for(search, tracker, turn * (10 if few_trees else 0.1))
+        if not tracker.proven:
+            neighbourhood = neighbourhood or Neighbourhood(forest, tracker)
+            neighbourhood.improve(turn)
+        if turn == TURN and not tracker.proven:
+            bounds.by_pairs(forest, tracker)
         turn *= 2
 
 

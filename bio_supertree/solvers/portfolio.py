@@ -20,7 +20,7 @@ from bio_supertree.problem import Problem, Shape, Tracker
 from bio_supertree.solvers.forest import Forest
 from bio_supertree.solvers.lanes import LANES, Report, send
 
-HEAD_START = 1_000_000
+HEAD_START = 2_000_000
 POLL_SECONDS = 0.02
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from pysat.solvers import Solver
 
-ENGINE = "glucose4"
-SLICE = 400_000  # propagations between two looks at the clock
-PROPAGATIONS_PER_STEP = 12
+ENGINE = "minisat22"
+FIRST_SLICE, LONGEST_SLICE = 300_000, 2_000_000  # propagations between two looks at the clock
+PROPAGATIONS_PER_STEP = 14
 
 
 class Oracle:
@@ -20,9 +20,10 @@ class Oracle:
     def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
         """Whether the assumptions can all hold; None if that takes more than `conflicts`."""
         give_up = self.solver.accum_stats()["conflicts"] + conflicts if conflicts else None
+        length = FIRST_SLICE
         while True:
-            self.solver.conf_budget(-1)
-            self.solver.prop_budget(SLICE + 4 * self.solver.nof_vars())
+            self.solver.prop_budget(length + 4 * self.solver.nof_vars())
+            length = min(LONGEST_SLICE, length + length // 8)
             # With this flag PySAT leaves Ctrl-C to Python and releases the interpreter lock.
             answer: bool | None = self.solver.solve_limited(assumptions, expect_interrupt=True)
             stats = self.solver.accum_stats()

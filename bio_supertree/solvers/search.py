@@ -7,6 +7,7 @@ search branches on which class of it goes.
 from collections.abc import Callable, Generator, Hashable, Iterable
 from typing import NamedTuple
 
+from bio_supertree.problem import no_clock
 from bio_supertree.solvers.blocks import View, blocks_of, contested, narrow, step_cost, views_of
 from bio_supertree.solvers.conflicts import find_conflict
 from bio_supertree.solvers.forest import Forest, Subtree, union
@@ -28,7 +29,7 @@ Step = Generator[State, Verdict, Verdict]
 class Search:
     """Solves any subsets under any rootings of one forest, sharing what it learns between them."""
 
-    def __init__(self, forest: Forest, tick: Callable[[int], None] = lambda work: None) -> None:
+    def __init__(self, forest: Forest, tick: Callable[[int], None] = no_clock) -> None:
         self.forest, self.weigh, self.tick = forest, forest.weigh, tick
         self._memo: dict[Hashable, Verdict] = {}
         self._memo_bytes = 0
@@ -104,8 +105,7 @@ class Search:
         return Verdict(total, kept)
 
     def _branch(self, alive: int, views: list[View], need: int, bound: int) -> Step:
-        self.tick(4 * step_cost(alive, views))
-        classes = [taxa & alive for taxa in find_conflict(views, alive, self.weigh).classes]
+        classes = [taxa & alive for taxa in find_conflict(views, alive, self.tick).classes]
         best, highest = None, 0
         for doomed in sorted(classes, key=self.weigh):
             rest = alive ^ doomed

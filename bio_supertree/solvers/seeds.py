@@ -11,6 +11,7 @@ from bio_supertree.solvers.kernels.clashes import list_clashes, pick_clashes
 from bio_supertree.solvers.kernels.runtime import Ints, pack, run
 
 MOST_SEEDS = 60_000
+MOST_WORK = 3_000_000
 MARK_BITS = 600_000_000
 
 
@@ -20,18 +21,18 @@ def pairwise_conflicts(problem: Problem, tick: Callable[[int], None]) -> list[li
     count = len(problem.weights)
     codes = np.random.default_rng(0).integers(0, 2**62, count, dtype=np.int64)
 
-    def find(halt: Ints) -> tuple[int, Ints]:
+    def find(halt: Ints) -> Ints:
         rows, volumes = list_clashes(*trees, codes, problem.method == "masp", problem.rooted, halt)
         rows = rows[np.argsort(-volumes, kind="stable")]
         most = min(MOST_SEEDS, MARK_BITS // count)
-        return len(rows), rows[pick_clashes(trees.taxa, trees.tips, rows, count, problem.rooted, most, halt)]
+        return rows[pick_clashes(trees.taxa, trees.tips, rows, count, problem.rooted, most, halt)]
 
     @cache
     def mask(tree: int, start: int = 0, stop: int | None = None) -> int:
         return mask_of(problem.trees[tree].taxa[start:stop])
 
-    [(listed, rows)] = run(lambda: tick(0), find)
-    tick(2 * listed)
+    tick(min(MOST_WORK, len(trees.taxa) ** 2 // 100))
+    [rows] = run(lambda: tick(0), find)
     conflicts = []
     for i, j, *ends in rows.tolist():
         tick(5)

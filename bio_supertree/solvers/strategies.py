@@ -1,6 +1,7 @@
 """The built-in solvers as users name them, and how `auto` chooses among them."""
 
 import heapq
+import math
 import time
 from collections.abc import Callable
 
@@ -41,6 +42,21 @@ def hitting_set(problem: Problem, tracker: Tracker) -> None:
     from bio_supertree.solvers.hitting_set import solve
 
     _in_parts(problem, tracker, _greedily, lambda part, side: solve(Forest(part), side))
+
+
+def cliques(problem: Problem, tracker: Tracker) -> None:
+    """The clique search alone."""
+    from bio_supertree.solvers.cliques import MOST_TAXA, Cliques, suits
+
+    def solve(part: Problem, side: Tracker) -> None:
+        if not suits(part):
+            raise InputError(
+                f"the solver 'cliques' does not apply: it takes up to {MOST_TAXA} shared taxa, in a few "
+                "thousand trees; use solver='auto'"
+            )
+        Cliques(Forest(part), side).search(math.inf)
+
+    _in_parts(problem, tracker, _greedily, solve)
 
 
 def portfolio(problem: Problem, tracker: Tracker) -> None:

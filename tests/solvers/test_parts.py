@@ -6,6 +6,7 @@ from itertools import combinations, product
 import numpy as np
 
 import bio_supertree as bs
+from bio_supertree.problem import no_clock
 from bio_supertree.solvers import bounds, greedy, hitting_set
 from bio_supertree.solvers.blocks import build
 from bio_supertree.solvers.forest import Forest, mask_of, members
@@ -17,10 +18,6 @@ from bio_supertree.solvers.validity import Checker
 from bio_supertree.study import Study
 from tests import oracle
 from tests.examples import all_four, labels, parse, random_newick, small_collection
-
-
-def no_clock(work):
-    pass
 
 
 def problems(method, rooted, count=40):
