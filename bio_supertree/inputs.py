@@ -101,6 +101,10 @@ class Taxa:
         """A tree on numbers, with labels again."""
         return Topology(tuple(map(self.labels.__getitem__, shape.taxa)), shape.clades)
 
+    def has(self, label: str) -> bool:
+        """Whether some tree has this taxon."""
+        return taxon_key(label) in self._by_key
+
     def find(self, names: Any, option: str) -> list[int]:
         """The numbers of one name or of several. An unknown name is refused, with the nearest."""
         numbers = []

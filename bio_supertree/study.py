@@ -66,7 +66,7 @@ class Study:
             raise InputError(f"these taxa are both required and excluded: {some_of(self.labels(both))}")
         if len(self.excluded) == len(self.taxa.labels):
             raise InputError("exclude leaves no taxa")
-        self.weights = Weights(self.taxa, _as_mapping(weights))
+        self.weights = Weights(self.taxa, _as_mapping(weights, self.taxa))
         self.problem = without(
             Problem(method, tuple(self.shapes), rooted, tuple(self.weights.of)), self.excluded
         )
@@ -109,11 +109,11 @@ def without(problem: Problem, taxa: frozenset[int]) -> Problem:
     return replace(problem, trees=tuple(tree.restrict(rest) for tree in problem.trees))
 
 
-def _as_mapping(weights: WeightSource | None) -> Mapping[Any, Any] | None:
+def _as_mapping(weights: WeightSource | None, taxa: Taxa) -> Mapping[Any, Any] | None:
     if isinstance(weights, str | os.PathLike):
         from bio_supertree.formats.tables import read_weights
 
-        return read_weights(weights)
+        return read_weights(weights, is_taxon=taxa.has)
     if weights is not None and not hasattr(weights, "items"):
         raise InputError(
             f"weights must be a mapping from taxon to number, or a path, not a {type(weights).__name__}"

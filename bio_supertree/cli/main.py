@@ -41,6 +41,6 @@ def run(argv: list[str] | None = None) -> int:
 def main() -> NoReturn:
     """Run the command and exit."""
     status = run()
-    if any(thread.name == "bio_supertree kernel" for thread in threading.enumerate()):
+    if any(not thread.daemon for thread in threading.enumerate()[1:]):
         os._exit(status)  # a first compile must not keep us past the time limit; all output is flushed
     sys.exit(status)

@@ -16,6 +16,7 @@ import bio_supertree as bs
 from bio_supertree.cli.console import Console, OutputError
 from bio_supertree.formats.tables import as_tsv, read_weights
 from bio_supertree.formats.writing import as_text, check_writable, format_of, write_file
+from bio_supertree.inputs import Taxa
 from bio_supertree.plugins.registry import registry
 
 if TYPE_CHECKING:
@@ -50,7 +51,8 @@ class Command:
         self.trees = [tree for trees in self.collections for tree in trees]
         self.limit = DEFAULT_SECONDS if options.time_limit is None else options.time_limit
         given = {name: self._names(getattr(options, name)) for name in ("require", "exclude", "outgroup")}
-        given |= {"weights": options.weights and read_weights(options.weights, options.encoding)}
+        if options.weights is not None:
+            given["weights"] = read_weights(options.weights, options.encoding, Taxa(self.trees).has)
         given |= {"min_support": options.min_support, "rooted": options.rooted, "solver": options.solver}
         self.settings = {name: value for name, value in given.items() if value is not None}
 

@@ -67,7 +67,7 @@ def read(collector: Collector) -> None:
         if offset == len(content):
             break
         if remark := _REMARK.match(content, offset):
-            if re.search(r"\)[^()]*+;\s*+$", remark[0]):
+            if re.search(r"\)[^();]*+;\s*+$", remark[0]):
                 warn(
                     f"{collector.text.name}, line {collector.text.line(offset)}: skipped a commented-out tree"
                 )

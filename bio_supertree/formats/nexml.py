@@ -1,5 +1,6 @@
 """NeXML: lists of nodes and edges, with labels in a separate list of OTUs."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +10,8 @@ from bio_supertree.formats.collector import Collector, too_large
 from bio_supertree.formats.xml_events import XmlReader, escape
 from bio_supertree.topology import flatten
 from bio_supertree.tree import Tree
+
+_USABLE_ID = re.compile(r"[A-Za-z][A-Za-z0-9_.-]*")  # ours start with an underscore
 
 
 @dataclass(slots=True)
@@ -96,27 +99,27 @@ def read(collector: Collector) -> None:
 
 def write(trees: Sequence[Tree]) -> str:
     """One list of OTUs, and the trees on it."""
-    otus = {
-        label: f"otu{n}" for n, label in enumerate(dict.fromkeys(t for tree in trees for t in tree.taxa), 1)
-    }
+    # Bio.Phylo names tips by id, so a label is its own id wherever XML allows that.
+    labels = dict.fromkeys(label for tree in trees for label in tree.taxa)
+    otus = {label: label if _USABLE_ID.fullmatch(label) else f"_otu{n}" for n, label in enumerate(labels, 1)}
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<nex:nexml version="0.9" xmlns="http://www.nexml.org/2009" xmlns:nex="http://www.nexml.org/2009"'
         ' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">',
-        '<otus id="otus">',
+        '<otus id="_otus">',
         *(f'<otu id="{otu}" label="{escape(label)}"/>' for label, otu in otus.items()),
         "</otus>",
-        '<trees id="trees" otus="otus">',
+        '<trees id="_trees" otus="_otus">',
     ]
     for number, tree in enumerate(trees, 1):
         name = f' label="{escape(tree.name)}"' if tree.name else ""
-        lines.append(f'<tree id="t{number}"{name} xsi:type="nex:FloatTree">')
+        lines.append(f'<tree id="_t{number}"{name} xsi:type="nex:FloatTree">')
         for node, parent in enumerate(tree.parents()):
             otu = f' otu="{otus[tree.taxa[node]]}"' if node < len(tree.taxa) else ""
             root = ' root="true"' if parent < 0 and tree.rooted else ""
-            lines.append(f'<node id="t{number}n{node}"{otu}{root}/>')
+            lines.append(f'<node id="_t{number}n{node}"{otu}{root}/>')
         lines += [
-            f'<edge id="t{number}e{child}" source="t{number}n{node}" target="t{number}n{child}"/>'
+            f'<edge id="_t{number}e{child}" source="_t{number}n{node}" target="_t{number}n{child}"/>'
             for node, children in enumerate(tree.children(), len(tree.taxa))
             for child in children
         ]

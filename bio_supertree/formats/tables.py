@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from bio_supertree.errors import InputError, warn
@@ -15,25 +15,24 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _FORMULA = ("=", "+", "-", "@", "\t")
 
 
-def read_weights(source: Source, encoding: str | None = None) -> dict[str, Fraction]:
-    """Read rows of a taxon and its weight, split by tabs, semicolons, commas or spaces."""
+def read_weights(
+    source: Source, encoding: str | None = None, is_taxon: Callable[[str], bool] = lambda name: False
+) -> dict[str, Fraction]:
+    """Read rows of a taxon and its weight, split by tabs, semicolons, commas or spaces.
+
+    Rows at the top are headings, unless they have a weight or start with a taxon.
+    """
     text = read_text(source, encoding)
     weights: dict[str, Fraction] = {}
     seen = set()
     for line, cells in _rows(text):
         where = f"{text.name}, line {line}"
         is_number = len(cells) == 2 and _NUMBER.fullmatch(cells[1])
-        if (
-            not weights
-            and not is_number
-            and not re.match(r"[-+]?[\d.,]|#|nan$|inf$", "".join(cells[1:2]), re.I)
-        ):
-            if len(cells) != 2 or not re.search(
-                r"tax|name|label|species|tip|otu|weight", " ".join(cells), re.I
-            ):
+        if not weights and not is_taxon(cells[0]) and not any(map(_NUMBER.fullmatch, cells[1:])):
+            if len(cells) != 2:
                 warn(f"{where}: {' '.join(cells)[:60]!r} was taken for a heading")
             continue
-        if not is_number or not cells[0]:
+        if not is_number:
             raise InputError(f"{where}: expected a taxon and a number, but found {cells[:4]}")
         taxon, number = cells
         if _THOUSANDS.fullmatch(number):

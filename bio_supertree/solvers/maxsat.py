@@ -38,7 +38,9 @@ class CoreGuided:
         for literal in [literal for literal, weight in self._soft.items() if self.cost + weight >= limit]:
             self.oracle.solver.add_clause([literal])
             del self._soft[literal]
-        if self.oracle.solve([literal for literal, weight in self._soft.items() if weight >= self._level]):
+        # Newest first: a core that extends the last ones raises the bound soonest.
+        wishes = [literal for literal, weight in reversed(self._soft.items()) if weight >= self._level]
+        if self.oracle.solve(wishes):
             model: list[int] = self.oracle.solver.get_model()
             return model
         if core := self._minimise(self.oracle.solver.get_core() or []):

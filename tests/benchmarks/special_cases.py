@@ -3,7 +3,6 @@
 import json
 import os
 import random
-import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +12,7 @@ from pathlib import Path
 import dendropy
 
 import bio_supertree as bs
+from tests import oracle
 from tests.benchmarks.measure import COMMAND, best_time, collection, heading, process, row, whole_process
 from tests.examples import FIXTURES, caterpillar, labels, moved, parse, random_newick
 
@@ -24,7 +24,8 @@ rooted <- arguments[2] == "True"
 if (!rooted) trees <- lapply(trees, unroot)
 seconds <- Inf
 for (attempt in 1:3) {
-  seconds <- min(seconds, system.time(kept <- mast(trees[[1]], trees[[2]], tree = TRUE, rooted = rooted))[[3]])
+  time <- system.time(kept <- mast(trees[[1]], trees[[2]], tree = TRUE, rooted = rooted))
+  seconds <- min(seconds, time[["elapsed"]])
 }
 cat(seconds, Ntip(kept))
 """
@@ -81,13 +82,18 @@ def against_phangorn(folder):
 
 
 def against_roguenarok(folder):
-    path = collection("roguenarok_150")
+    title, path = "roguenarok_150, whole process", collection("roguenarok_150")
     (ours, output), theirs = whole_process(COMMAND, "masp", path, "--unrooted", "--json"), None
     if peer := shutil.which("rnr-mast"):
         theirs, _ = whole_process(peer, "-i", path, "-n", "peer", "-w", folder, repeats=1)
-        their_tree = next(folder.glob("*MaximumAgreementSubtree*")).read_text().splitlines()[0]
-        assert json.loads(output)["size"] == len(re.findall(",", their_tree)) + 1
-    compare("roguenarok_150, whole process", ours, "rnr-mast", theirs)
+        their_size = len(bs.read_trees(next(folder.glob("*MaximumAgreementSubtree*")))[0].taxa)
+        [tree] = parse(json.loads(output)["newick"])
+        assert len(tree.taxa) >= their_size
+        if len(tree.taxa) > their_size:
+            # Then the peer missed a tree, provided that ours stands by the definition itself.
+            assert oracle.is_valid(oracle.plain(tree), map(oracle.plain, bs.read_trees(path)), "masp", False)
+            title += f" (we keep {len(tree.taxa)} taxa, the peer {their_size})"
+    compare(title, ours, "rnr-mast", theirs)
 
 
 def against_reading(folder):

@@ -21,6 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Value = TypeVar("Value")
 
 POLL_SECONDS = 0.02
+THREAD_NAME = "bio_supertree kernel"
 
 
 def compiled(function: Function) -> Function:
@@ -45,7 +46,7 @@ def run(tick: Callable[[], None], *jobs: Callable[[Ints], Value]) -> list[Value]
     try:
         for pair in zip(jobs, futures):
             # Not a daemon: a first compile that outlasts the time limit still fills the cache.
-            threading.Thread(target=work, args=pair, name="bio_supertree kernel").start()
+            threading.Thread(target=work, args=pair, name=THREAD_NAME).start()
         while wait(futures, POLL_SECONDS).not_done:
             tick()
     finally:

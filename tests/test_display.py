@@ -1,0 +1,69 @@
+"""Pictures and tables, and labels that stay text in them."""
+
+import random
+from xml.etree import ElementTree
+
+import pytest
+
+import bio_supertree as bs
+from tests.examples import caterpillar, labels, parse, related_collection
+
+AWKWARD = ["<b>&", "$x^$", "=1+1", "c"]
+
+
+@pytest.fixture
+def result():
+    a, b, c, d = (f"'{label}'" for label in AWKWARD)
+    return bs.supertree(
+        parse(f"((({a},{b}),{c}),{d}); ((({a},{b}),{d}),{c});"), "masp", True, require=AWKWARD[:3]
+    )
+
+
+def test_text():
+    assert bs.supertree(parse("((a,b),c,d);"), rooted=True).draw().splitlines() == [
+        " ┌──┬─── a",
+        "─┤  └─── b",
+        " ├────── c",
+        " └────── d",
+    ]
+    deep = bs.supertree(parse(caterpillar(labels(300))), rooted=True).draw(width=60).splitlines()
+    assert max(map(len, deep)) <= 60
+    assert "too deep" in deep[-1]
+
+
+def test_svg_has_every_label_as_text_and_marks_the_dropped(result, tmp_path):
+    result.plot(tmp_path / "plot.svg")
+    texts = list(ElementTree.parse(tmp_path / "plot.svg").iterfind(".//{*}text"))
+    assert set(AWKWARD) <= {text.text for text in texts}
+    assert [text.text for text in texts if "#d55e00" in text.get("style")] == ["c", "c"]
+
+
+@pytest.mark.parametrize(("name", "magic"), [("plot.png", b"\x89PNG"), ("plot.pdf", b"%PDF")])
+def test_other_images(name, magic, result, tmp_path):
+    result.plot(tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(magic)
+
+
+@pytest.mark.parametrize(("trees", "taxa"), [(200, 12), (2, 1000), (1, 4)])
+def test_figures_stay_a_readable_size(trees, taxa):
+    figure = bs.supertree(related_collection(random.Random(0), trees, taxa, moves=1), rooted=True).plot()
+    assert max(figure.get_size_inches()) < 20
+    assert any("8 most different of 200" in text.get_text() for text in figure.axes[0].texts) == (
+        trees == 200
+    )
+
+
+def test_notebook(result):
+    page = ElementTree.fromstring(result._repr_html_())
+    assert [text.text for text in page.iterfind(".//{*}text")] == list(result.tree.taxa)
+    assert "Dropped: c" in "".join(page.itertext())
+
+
+def test_report(result):
+    rows = [line.split("\t") for line in result.report().splitlines()[1:]]
+    assert [row[:2] for row in rows] == [
+        ["$x^$", "kept"],
+        ["<b>&", "kept"],
+        ["'=1+1", "kept"],
+        ["c", "dropped"],
+    ]
