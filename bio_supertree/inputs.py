@@ -4,13 +4,14 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import compress, count, filterfalse
 from typing import Any
 
 from bio_supertree.errors import InputError, some_of, warn
 from bio_supertree.plugins.registry import registry
 from bio_supertree.problem import Shape
 from bio_supertree.topology import Topology
-from bio_supertree.tree import Tree, bad_tip, taxon_key, taxon_keys
+from bio_supertree.tree import Tree, look_sound, taxon_key, taxon_keys
 
 _EXPECTED = "pass Bio.Phylo or DendroPy trees, or what bio_supertree.read_trees(path) returns"
 
@@ -80,22 +81,31 @@ class Taxa:
 
     def __init__(self, trees: Sequence[Tree]) -> None:
         self.labels: list[str] = []  # the first spelling of each
-        self._by_key: dict[str, int] = {}
-        self._by_label: dict[str, int] = {}
+        self._keys: list[str] = []
+        self._numbers: dict[str, int] = {}  # by key, and by every spelling met
         self.shapes = [self._number(tree) for tree in trees]
 
     def _number(self, tree: Tree) -> Shape:
-        if new := [label for label in tree.taxa if label not in self._by_label]:
-            if bad_tip(new):
-                tree.check()
-            for label, key in zip(new, taxon_keys(new)):
-                self._by_label[label] = number = self._by_key.setdefault(key, len(self.labels))
-                if number == len(self.labels):
-                    self.labels.append(label)
-        numbers = tuple(map(self._by_label.__getitem__, tree.taxa))
+        try:
+            numbers = tuple(map(self._numbers.__getitem__, tree.taxa))
+        except KeyError:
+            self._admit(tree)
+            numbers = tuple(map(self._numbers.__getitem__, tree.taxa))
         if not 0 < len(numbers) == len(set(numbers)):
             tree.check()
         return Topology(numbers, tree.clades)
+
+    def _admit(self, tree: Tree) -> None:
+        new = list(filterfalse(self._numbers.__contains__, tree.taxa))
+        if not look_sound(new):
+            tree.check()
+        keys = taxon_keys(new)
+        unknown = [key not in self._numbers for key in keys]
+        self._numbers.update(zip(compress(keys, unknown), count(len(self.labels))))
+        if keys != new:
+            self._numbers.update(zip(new, map(self._numbers.__getitem__, keys)))
+        self._keys += compress(keys, unknown)
+        self.labels += compress(new, unknown)
 
     def name(self, shape: Shape) -> Topology[str]:
         """A tree on numbers, with labels again."""
@@ -103,17 +113,17 @@ class Taxa:
 
     def has(self, label: str) -> bool:
         """Whether some tree has this taxon."""
-        return taxon_key(label) in self._by_key
+        return taxon_key(label) in self._numbers
 
     def find(self, names: Any, option: str) -> list[int]:
         """The numbers of one name or of several. An unknown name is refused, with the nearest."""
         numbers = []
         for name in names if isinstance(names, Iterable) and not isinstance(names, str) else [names]:
             key = taxon_key(label := str(getattr(name, "label", name)))
-            if key not in self._by_key:
+            if key not in self._numbers:
                 import difflib
 
-                folded = {known.casefold(): self.labels[number] for known, number in self._by_key.items()}
+                folded = {known.casefold(): spelling for known, spelling in zip(self._keys, self.labels)}
                 near = [
                     repr(folded[match])
                     for match in difflib.get_close_matches(key.casefold(), folded, cutoff=0.4)
@@ -122,12 +132,15 @@ class Taxa:
                     f"the nearest are {', '.join(near)}" if near else f"the taxa are {some_of(self.labels)}"
                 )
                 raise InputError(f"{option}: no tree has the taxon {label!r}; {hint}")
-            numbers.append(self._by_key[key])
+            numbers.append(self._numbers[key])
         return numbers
 
     def warn_of_lookalikes(self) -> None:
         """Point out labels that are distinct taxa only through case or spacing."""
-        folded = [" ".join(key.split()) for key in "\n".join(self._by_key).casefold().split("\n")]
+        text = "\n".join(self._keys).casefold()
+        folded = text.split("\n")
+        if not text.isascii() or any(gap in f"\n{text}\n" for gap in ("  ", " \n", "\n ", "\t")):
+            folded = [" ".join(key.split()) for key in folded]
         if len(set(folded)) < len(folded):
             groups = defaultdict(list)
             for key, label in zip(folded, self.labels):

@@ -21,14 +21,22 @@ def taxon_key(label: str) -> str:
 
 def taxon_keys(labels: Sequence[str]) -> list[str]:
     """`taxon_key` of many labels, several times faster than one by one."""
-    keys = taxon_key("\n".join(labels)).split("\n")
+    text = "\n".join(labels)
+    if (changed := taxon_key(text)) == text:
+        return list(labels)
+    keys = changed.split("\n")
     return keys if len(keys) == len(labels) else [taxon_key(label) for label in labels]
+
+
+def look_sound(labels: Sequence[str]) -> bool:
+    """A quick test that no label is blank or holds a character that needs a closer look."""
+    return all(map(str.strip, labels)) and "".join(labels).isprintable()
 
 
 def bad_tip(labels: Sequence[str]) -> tuple[int, str] | None:
     """The position of the first tip that cannot be used, and why; None when all are sound."""
     keys = taxon_keys(labels)
-    if len(set(keys)) == len(keys) and all(map(str.strip, labels)) and "".join(keys).isprintable():
+    if len(set(keys)) == len(keys) and look_sound(labels):
         return None
     seen = set()
     for position, (label, key) in enumerate(zip(labels, keys)):
@@ -107,9 +115,9 @@ def merge_unary(
     nodes: Iterable[tuple[Span, float | None]],
 ) -> tuple[tuple[Span, ...], tuple[float | None, ...]]:
     """Turn inner nodes in postorder into clades and their support, merging one-child nodes."""
-    support: dict[Span, float | None] = {}
-    for span, value in nodes:
-        if span[1] - span[0] > 1 and support.get(span) is None:
-            support[span] = value
+    nodes = [node for node in nodes if node[0][1] - node[0][0] > 1]
+    support = dict(nodes)
+    if len(support) < len(nodes):
+        support.update(node for node in reversed(nodes) if node[1] is not None)
     values = tuple(support.values())
     return tuple(support), values if values.count(None) < len(values) else ()

@@ -113,7 +113,8 @@ def test_small_inputs_load_nothing_heavy():
     script = (
         "import sys, bio_supertree as bs, bio_supertree.cli.main as cli;"
         f"[cli.run([method, {str(FIXTURES / 'apes.nwk')!r}, '--explain']) for method in ('masp', 'mcsp')];"
-        "print(sorted({'numba', 'pysat', 'numpy', 'Bio', 'dendropy', 'matplotlib', 'loky'} & set(sys.modules)))"
+        "heavy = {'numba', 'pysat', 'numpy', 'Bio', 'dendropy', 'matplotlib', 'loky'};"
+        "print(sorted(heavy & set(sys.modules)))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "[]"

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+from itertools import pairwise
 
 import pytest
 
@@ -26,9 +27,7 @@ def test_progress_moves_one_way_and_ends_at_the_result():
     assert not result.optimal
     assert bs.verify(result.tree, trees, "masp", False)
     assert (seen[-1].size, seen[-1].upper_bound) == (result.size, result.upper_bound)
-    assert all(
-        a.size <= b.size <= b.upper_bound <= a.upper_bound for a, b in zip(seen, seen[1:], strict=False)
-    )
+    assert all(a.size <= b.size <= b.upper_bound <= a.upper_bound for a, b in pairwise(seen))
 
 
 @pytest.mark.parametrize("solver", ["auto", "search", "hitting-set"])

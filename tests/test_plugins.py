@@ -70,7 +70,7 @@ def with_builtins(*others):
         plugin("bad", supertree_methods=lambda: 1 / 0),
         plugin("bad", supertree_methods=lambda: ["masp"]),
         plugin("bad", supertree_methods=lambda surplus: []),
-        plugin("bad", supertree_method=list),
+        plugin("bad", supertree_method=lambda: [bs.Method("x", "", print)]),
     ],
 )
 def test_a_broken_plugin_is_named_and_the_others_work(broken):

@@ -40,7 +40,7 @@ class Reduction:
             self._rounds.append((free, [*donors, Topology.star(sorted(free - counts.keys()))]))
             self.free_weight += problem.weigh(free)
             trees = [tree.restrict(taxa) for tree in trees]
-        self.parts = [replace(problem, trees=tuple(group)) for group in _connected(trees)]
+        self.parts = [replace(problem, trees=tuple(group)) for group in _connected(trees, taxa)]
 
     def restore(self, solutions: list[Shape]) -> Shape:
         """One tree from a tree for each part, with the free taxa grafted back."""
@@ -54,14 +54,15 @@ class Reduction:
 def _informative(trees: list[Shape], problem: Problem) -> list[Shape]:
     """The first copy of each tree that forbids something."""
     fewest = 3 if problem.rooted else 4
+    trees = [t for t in trees if len(t.taxa) >= fewest and (problem.method == "masp" or len(t.clades) > 1)]
+    if len(trees) <= 2:
+        return list(dict.fromkeys(trees))  # solving a pair is quicker than comparing it
     # A tree is known by sums of random codes. A collision, at odds of 2**-60, could only loosen
     # the problem, and the result is verified against every input.
     draw = random.Random(0).getrandbits
     codes = [draw(60) for _ in problem.weights]
     distinct: dict[int, Shape] = {}
     for tree in trees:
-        if len(tree.taxa) < fewest or (problem.method == "mcsp" and len(tree.clades) == 1):
-            continue
         before = list(accumulate(map(codes.__getitem__, tree.taxa), initial=0))
         whole = before[-1]
         if problem.rooted:
@@ -72,8 +73,10 @@ def _informative(trees: list[Shape], problem: Problem) -> list[Shape]:
     return list(distinct.values())
 
 
-def _connected(trees: list[Shape]) -> list[list[Shape]]:
+def _connected(trees: list[Shape], taxa: set[int]) -> list[list[Shape]]:
     """Group the trees that are linked by shared taxa."""
+    if trees and len(trees[0].taxa) == len(taxa):
+        return [trees]
     leader = list(range(len(trees)))
 
     def find(index: int) -> int:

@@ -5,7 +5,7 @@ from functools import partial
 from bio_supertree.errors import InputError
 from bio_supertree.problem import Problem, Tracker
 from bio_supertree.solvers.greedy import as_fallback
-from bio_supertree.solvers.two_trees import kernels_apply
+from bio_supertree.solvers.two_trees import is_agreement
 
 MOST_BYTES = 2**30
 MOST_STEPS = 2 * 10**10
@@ -18,7 +18,7 @@ def obstacle(problem: Problem) -> str | None:
     size = len(problem.taxa)
     if any(len(tree.taxa) != size for tree in problem.trees):
         return "the trees do not all have the same taxa"
-    if not kernels_apply(problem):
+    if not is_agreement(problem) or problem.weigh(problem.taxa) >= 2**60:
         return "it takes MCSP only on binary trees, and weights only up to 18 digits in all"
     if size * size * (len(problem.trees) + 100) > MOST_BYTES:
         return f"its table for {size:,} taxa and {len(problem.trees):,} trees would pass {MOST_BYTES:,} bytes"

@@ -10,21 +10,21 @@ from bio_supertree.solvers.forest import Forest
 from bio_supertree.solvers.greedy import as_fallback
 from bio_supertree.solvers.rootings import search_exactly
 
+MOST_WEIGHT = 2**35  # the rest of a machine word numbers the solution
 MOST_STEPS = 10**10
 MOST_CELLS = 2 * 10**7
 STEPS_PER_TIP = 300  # what one rooted binary solve costs, in steps of the node-pair kernel
 ROOTINGS_TRIED = 3
 
 
-def kernels_apply(problem: Problem) -> bool:
-    """Whether the problem is one of agreement, with weights that fit a machine word."""
-    agreement = problem.method == "masp" or all(tree.is_binary(problem.rooted) for tree in problem.trees)
-    return agreement and problem.weigh(problem.taxa) < 2**60
+def is_agreement(problem: Problem) -> bool:
+    """Whether the problem is MASP, or MCSP on binary trees, which is the same."""
+    return problem.method == "masp" or _is_binary(problem)
 
 
 def suits(problem: Problem) -> bool:
     """Whether a kernel can finish this in reasonable time and memory."""
-    if len(problem.trees) != 2 or not kernels_apply(problem):
+    if len(problem.trees) != 2 or not is_agreement(problem) or problem.weigh(problem.taxa) >= MOST_WEIGHT:
         return False
     return _is_binary(problem) or min(_steps(tree, problem.rooted) for tree in problem.trees) < MOST_STEPS
 

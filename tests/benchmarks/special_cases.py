@@ -133,7 +133,7 @@ def first_compile(folder):
     for title, path, *options in [
         ("Two rooted binary trees", None, "--rooted"),
         ("Two trees in general", None, "--unrooted"),
-        ("Same taxa", collection("cetaceans_mrbayes"), "--unrooted"),
+        ("Same taxa", collection("song_mammals"), "--unrooted"),
         ("Pairwise conflicts", collection("grasses"), "--rooted", "--solver", "hitting-set"),
     ]:
         line = COMMAND, "masp", path or save(folder, random_pair(200)), *options

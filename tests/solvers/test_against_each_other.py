@@ -78,6 +78,22 @@ def test_many_trees_on_the_same_taxa(rooted):
         agree(trees, "masp", rooted, ["same-taxa", "search", "hitting-set"], rng)
 
 
+@all_four
+def test_cliques_on_more_taxa_than_a_word_holds(method, rooted):
+    rng = random.Random(0)
+    trees = related_collection(rng, 12, 70, share=1 if method == "masp" else 0.9, collapse=0.05, moves=14)
+    agree(trees, method, rooted, ["cliques", "same-taxa" if method == "masp" else "portfolio"], rng)
+
+
+def test_deep_unrooted_trees_outgrow_the_pool_of_solutions():
+    taxa = labels(3000)
+    trees = parse(caterpillar(taxa) + caterpillar(random.Random(0).sample(taxa, len(taxa))))
+    result = bs.supertree(trees, "masp", False, time_limit=None)
+    anchor = result.kept[0]
+    hung = [bs.Tree(shape.taxa, shape.clades) for shape in (tree.hang_from(anchor) for tree in trees)]
+    assert (result.size, result.optimal) == (bs.supertree(hung, "masp", True).size, True)
+
+
 def test_a_polytomy_of_301_children():
     pairs = [f"(a{n},b{n})" for n in range(301)]
     crossed = [f"(a{n},b{(n + 1) % 301})" for n in range(301)]

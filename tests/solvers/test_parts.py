@@ -110,9 +110,10 @@ def test_the_hitting_set_survives_starting_again(method, rooted, monkeypatch):
 
 
 def test_compacting_the_pool_keeps_live_solutions():
-    pool = solutions.new_pool(np.array([1, 2, 4, 8]))
-    solutions.or_joined(pool, 0, 1, 2)
-    live = np.array([solutions.or_joined(pool, 0, 1, solutions.or_joined(pool, 0, 3, 4))])
+    pool = solutions.new_pool(4)
+    a, b, c, d = (solutions.alone(np.array([1, 2, 4, 8]), tip) for tip in range(4))
+    solutions.or_joined(pool, 0, a, b)
+    live = np.array([solutions.or_joined(pool, 0, a, solutions.or_joined(pool, 0, c, d))])
     solutions.compact(pool, 4, live)
-    assert (pool[solutions.USED], pool[live[0], solutions.WEIGHT]) == (7, 13)
+    assert (pool[solutions.USED], solutions.weight_of(live[0])) == (7, 13)
     assert solutions.reachable(pool, 4, live)[1:5].tolist() == [1, 0, 1, 1]

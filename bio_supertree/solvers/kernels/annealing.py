@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bio_supertree.solvers.kernels.runtime import Ints, compiled
+from bio_supertree.solvers.kernels.runtime import Ints, compiled, lean
 
 
 class Lists(NamedTuple):
@@ -95,17 +95,17 @@ def _at(lists: Lists, index: int) -> NDArray[np.int32]:
     return lists.items[lists.starts[index] : lists.starts[index + 1]]
 
 
-@compiled
+@lean
 def _flip(links: Conflicts, weights: Ints, alive: Ints, load: Ints, taxon: int) -> int:
     alive[taxon] ^= 1
     change = weights[taxon] if alive[taxon] else -weights[taxon]
-    groups = _at(links.classes_of_taxon, taxon)
-    for group in groups:
+    starts, groups = links.classes_of_taxon
+    for group in groups[starts[taxon] : starts[taxon + 1]]:
         load[group] += change
-    return len(groups)
+    return int(starts[taxon + 1] - starts[taxon])
 
 
-@compiled
+@lean
 def _watch(links: Conflicts, load: Ints, watching: Ints, next_watcher: Ints, conflict: int) -> None:
     lists = links.classes_of_conflict
     for at in range(lists.starts[conflict], lists.starts[conflict + 1]):

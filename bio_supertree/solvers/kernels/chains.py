@@ -9,7 +9,7 @@ those heights. Side trees at equal heights share a polytomy, and must form a cli
 import numpy as np
 from numpy.typing import NDArray
 
-from bio_supertree.solvers.kernels.runtime import Ints, compiled
+from bio_supertree.solvers.kernels.runtime import Ints, compiled, lean
 
 Shorts = NDArray[np.int16]
 LANES = 32  # the number of trees is padded to a multiple of this, for vector instructions
@@ -46,7 +46,7 @@ def path_lengths(taxa: Ints, tips: Ints, spans: Ints, clades: Ints, rooted: bool
     return lengths
 
 
-@compiled
+@lean
 def _dominates(heights: Shorts, one: int, other: int) -> bool:
     """Whether `one` leaves the path later than `other` in every tree."""
     start, stop = 0, LANES
@@ -60,7 +60,7 @@ def _dominates(heights: Shorts, one: int, other: int) -> bool:
     return True
 
 
-@compiled
+@lean
 def _fan_out(lengths: Shorts, heights: Shorts, root: int, a: int, b: int, c: int) -> bool:
     """Whether `a`, `b` and `c` are under three different children of one node in every tree."""
     for tree in range(lengths.shape[1]):

@@ -8,7 +8,7 @@ problem the root stands in for the last class, which lies outside both A and Q.
 
 import numpy as np
 
-from bio_supertree.solvers.kernels.runtime import Ints, compiled
+from bio_supertree.solvers.kernels.runtime import Ints, compiled, lean
 
 MOST_LISTED = 3_000_000
 MOST_STEPS = 1_500_000_000
@@ -134,7 +134,7 @@ def list_clashes(
     return rows[:count], volumes[:count]
 
 
-@compiled
+@lean
 def _tally(nodes: Ints, order: Ints, place: Ints, start: int, stop: int, codes: Ints, held: Ints) -> None:
     for tip in range(len(order)):
         inside = start <= place[order[tip]] < stop
@@ -162,7 +162,7 @@ def _mix(value: int) -> int:
     return value ^ (value >> 29)
 
 
-@compiled
+@lean
 def _is_new(seen: Ints, key: int) -> bool:
     slot = key & (len(seen) - 1)
     while seen[slot] != 0 and seen[slot] != key:
@@ -234,7 +234,7 @@ def pick_clashes(
     return picked[:count]
 
 
-@compiled
+@lean
 def _rules_out(marks: Ints, word: int, a: int, b: int, c: int, d: int) -> bool:
     """Whether one of 64 picks has these four taxa in four different classes."""
     hits = marks[a, word, 0] & marks[b, word, 0] & marks[c, word, 0] & marks[d, word, 0]

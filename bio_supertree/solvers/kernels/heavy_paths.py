@@ -11,8 +11,8 @@ that its own tips touch, made by merging its children's parts. A cell of a part 
 
 import numpy as np
 
-from bio_supertree.solvers.kernels.runtime import Ints, compiled
-from bio_supertree.solvers.kernels.solutions import heavier, new_pool, or_joined, reachable, with_room
+from bio_supertree.solvers.kernels.runtime import Ints, compiled, lean
+from bio_supertree.solvers.kernels.solutions import alone, new_pool, or_joined, reachable, with_room
 
 LOWER, UPPER, BEST, SIDE, BELOW = range(5)
 HANGING = 2  # the role of a whole path within the one-node segment that it hangs from
@@ -33,13 +33,13 @@ def _forks(spans: Ints) -> Ints:
 
 
 @compiled
-def _segments(spans: Ints) -> tuple[Ints, Ints]:
-    """The segment that holds each segment, and its role there. Nodes are the one-node segments."""
+def _segments(spans: Ints) -> Ints:
+    """For each segment, 4 * the one that holds it + its role there. Nodes are one-node segments."""
     tips, forks = len(spans) + 1, _forks(spans)
     size = np.ones(2 * tips - 1, np.int64)
     for clade in range(len(spans)):
         size[tips + clade] = spans[clade, 1] - spans[clade, 0]
-    outer, role = np.empty(3 * tips, np.int64), np.empty(3 * tips, np.int64)
+    outer = np.empty(3 * tips, np.int64)
     path = np.empty(tips, np.int64)
     paths, pieces = [(2 * tips - 2, -1)], [(0, 0, 0, 0)]
     count = 2 * tips - 1
@@ -56,7 +56,7 @@ def _segments(spans: Ints) -> tuple[Ints, Ints]:
         while pieces:
             high, low, holder, side = pieces.pop()
             segment = path[high] if high == low else count
-            outer[segment], role[segment] = holder, side
+            outer[segment] = 4 * holder + side
             if high < low:
                 middle = (size[path[high]] + (size[path[low + 1]] if low < length else 0)) // 2
                 cut = high + 1
@@ -65,18 +65,18 @@ def _segments(spans: Ints) -> tuple[Ints, Ints]:
                 pieces.append((high, cut - 1, segment, UPPER))
                 pieces.append((cut, low, segment, LOWER))
                 count += 1
-    return outer, role
+    return outer
 
 
-@compiled
+@lean
 def _offer(cells: Ints, pool: Ints, cell: int, below: int) -> None:
     """Let a solution from further down the path pair up with the cell's side trees."""
     if cell > 0 and below > 0 and cells[cell, SIDE] > 0:
         cells[cell, BEST] = or_joined(pool, cells[cell, BEST], cells[cell, SIDE], below)
-        cells[cell, BELOW] = heavier(pool, cells[cell, BELOW], below)
+        cells[cell, BELOW] = max(cells[cell, BELOW], below)
 
 
-@compiled
+@lean
 def _merge(cells: Ints, pool: Ints, work: Ints, spare: Ints, one: int, other: int) -> None:
     """Merge part `other` into part `one`. `spare[0]` counts the free cells listed after it."""
     # A row of `work`: a cell of each part, and each part's best solution further down the path.
@@ -86,7 +86,7 @@ def _merge(cells: Ints, pool: Ints, work: Ints, spare: Ints, one: int, other: in
         x, y, under_x, under_y = work[done, 0], work[done, 1], work[done, 2], work[done, 3]
         done += 1
         if cells[x, UPPER] == NO_UPPER:
-            best = heavier(pool, cells[x, BEST], cells[y, BEST])
+            best = max(cells[x, BEST], cells[y, BEST])
             best = or_joined(pool, best, cells[x, SIDE], under_y)
             cells[x, BEST] = or_joined(pool, best, cells[y, SIDE], under_x)
             work[count, 0], work[count, 1], work[count, 2], work[count, 3] = (
@@ -113,7 +113,7 @@ def _merge(cells: Ints, pool: Ints, work: Ints, spare: Ints, one: int, other: in
                 else:
                     cells[x, half] = part_x + part_y
                     _offer(cells, pool, part_x + part_y, under_y if part_x else under_x)
-                under_x, under_y = heavier(pool, under_x, best_x), heavier(pool, under_y, best_y)
+                under_x, under_y = max(under_x, best_x), max(under_y, best_y)
         cells[x, BELOW] = 0
         spare[0] += 1
         spare[spare[0]] = y
@@ -122,23 +122,23 @@ def _merge(cells: Ints, pool: Ints, work: Ints, spare: Ints, one: int, other: in
         lower, upper = cells[x, LOWER], cells[x, UPPER]
         if upper == NO_UPPER:
             cells[x, SIDE] = cells[lower, BEST]
-            cells[x, BEST] = heavier(pool, cells[x, BEST], cells[x, SIDE])
+            cells[x, BEST] = max(cells[x, BEST], cells[x, SIDE])
         else:
-            cells[x, SIDE] = heavier(pool, cells[lower, SIDE], cells[upper, SIDE])
-            cells[x, BEST] = heavier(pool, cells[lower, BEST], cells[upper, BEST])
+            cells[x, SIDE] = max(cells[lower, SIDE], cells[upper, SIDE])
+            cells[x, BEST] = max(cells[lower, BEST], cells[upper, BEST])
 
 
 @compiled
 def agree_binary(spans: Ints, other_spans: Ints, place: Ints, weights: Ints, halt: Ints) -> Ints:
     """1 for each kept tip of the first tree, whose tip `t` is tip `place[t]` of the other."""
     tips, forks = len(place), _forks(spans)
-    outer, role = _segments(other_spans)
+    outer = _segments(other_spans)
     depth = 4 * int(np.log2(tips)) + 8
     cells = np.empty((tips * depth, 5), np.int64)  # most are never touched
     cells[0] = 0
     spare, work = np.empty(len(cells), np.int64), np.empty((len(outer), 4), np.int64)
     spare[0], fresh = 0, 1
-    pool = new_pool(weights)
+    pool = new_pool(tips)
     part = np.empty(2 * tips - 1, np.int64)
     for clade in range(tips - 1):
         if halt[0]:
@@ -150,12 +150,12 @@ def agree_binary(spans: Ints, other_spans: Ints, place: Ints, weights: Ints, hal
                     cell, spare[0] = spare[spare[0]], spare[0] - 1
                 else:
                     cell, fresh = fresh, fresh + 1
-                side = tip + 1 if how == HANGING else side
+                side = alone(weights, tip) if how == HANGING else side
                 cells[cell, LOWER] = 0 if how == UPPER else inner
                 cells[cell, UPPER] = inner if how == UPPER else NO_UPPER if how == HANGING else 0
-                cells[cell, BEST], cells[cell, SIDE], cells[cell, BELOW] = tip + 1, side, 0
+                cells[cell, BEST], cells[cell, SIDE], cells[cell, BELOW] = alone(weights, tip), side, 0
                 part[tip] = inner = cell
-                segment, how = outer[segment], role[segment]
+                segment, how = outer[segment] >> 2, outer[segment] & 3
         pool = with_room(pool, 6 * min(len(outer), depth * (spans[clade, 1] - spans[clade, 0])))
         part[tips + clade] = part[forks[clade, 0]]
         _merge(cells, pool, work, spare, part[forks[clade, 0]], part[forks[clade, 1]])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bio_supertree.solvers.kernels.runtime import Ints, compiled
-from bio_supertree.solvers.kernels.solutions import WEIGHT, or_joined
+from bio_supertree.solvers.kernels.runtime import Ints, compiled, lean
+from bio_supertree.solvers.kernels.solutions import or_joined, weight_of
 
 UNREACHED = 2**62
 
@@ -14,24 +14,28 @@ def best_matching(pool: Ints, offers: Ints, columns: int, without: int, used: In
 
     Sets `used` for the columns that take part.
     """
-    for column in range(columns):
-        used[column] = 0
+    used[:columns] = 0
     if len(offers) > 2:
         return _hungarian(pool, offers, columns, without, used, halt)
-    # Two rows: pair each cell with the best one that the other row had in an earlier column.
+    return _match_two_rows(pool, offers, columns, without, used)
+
+
+@lean
+def _match_two_rows(pool: Ints, offers: Ints, columns: int, without: int, used: Ints) -> int:
+    """Pair each cell with the best one that the other row had in an earlier column."""
     lead = 0, 0
     lead_at = best_at = -1, -1
     best = 0, 0
     for column in range(columns):
         if column != without:
             upper, lower = offers[0, column], offers[1, column]
-            if pool[upper, WEIGHT] + pool[lead[1], WEIGHT] > pool[best[0], WEIGHT] + pool[best[1], WEIGHT]:
+            if weight_of(upper) + weight_of(lead[1]) > weight_of(best[0]) + weight_of(best[1]):
                 best, best_at = (upper, lead[1]), (column, lead_at[1])
-            if pool[lead[0], WEIGHT] + pool[lower, WEIGHT] > pool[best[0], WEIGHT] + pool[best[1], WEIGHT]:
+            if weight_of(lead[0]) + weight_of(lower) > weight_of(best[0]) + weight_of(best[1]):
                 best, best_at = (lead[0], lower), (lead_at[0], column)
-            if pool[upper, WEIGHT] > pool[lead[0], WEIGHT]:
+            if upper > lead[0]:
                 lead, lead_at = (upper, lead[1]), (column, lead_at[1])
-            if pool[lower, WEIGHT] > pool[lead[1], WEIGHT]:
+            if lower > lead[1]:
                 lead, lead_at = (lead[0], lower), (lead_at[0], column)
     for column in best_at:
         if column >= 0:
@@ -57,7 +61,7 @@ def _hungarian(pool: Ints, offers: Ints, columns: int, without: int, used: Ints,
             for target in range(1, many + 1):
                 if not visited[target]:
                     row, column = (target - 1, source - 1) if flipped else (source - 1, target - 1)
-                    gain = 0 if column == without else pool[offers[row, column], WEIGHT]
+                    gain = 0 if column == without else weight_of(offers[row, column])
                     if -gain - price[source] - toll[target] < slack[target]:
                         slack[target], came_from[target] = -gain - price[source] - toll[target], at
                     # Of equally near targets a free one is best: it ends the path.

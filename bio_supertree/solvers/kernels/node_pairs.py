@@ -12,8 +12,8 @@ A rooted problem needs only DOWN. The time is the sum of degree times size over 
 import numpy as np
 
 from bio_supertree.solvers.kernels.matching import best_matching
-from bio_supertree.solvers.kernels.runtime import Ints, compiled
-from bio_supertree.solvers.kernels.solutions import USED, compact, heavier, new_pool, reachable, with_room
+from bio_supertree.solvers.kernels.runtime import Ints, compiled, lean
+from bio_supertree.solvers.kernels.solutions import USED, alone, compact, new_pool, reachable, with_room
 
 DOWN, UP, EDGE, NODE = range(4)
 NAME, PARENT, CHILD, SIBLING = range(4)  # a node of a restriction; NAME is its number in the whole tree
@@ -36,7 +36,7 @@ def _ancestor_table(spans: Ints, tips: int) -> Ints:
     return table
 
 
-@compiled
+@lean
 def _restrict(tips: Ints, ancestors: Ints, nodes: Ints, open_nodes: Ints) -> int:
     """Fill `nodes`, in postorder, with the second tree on these sorted tips; return their number."""
     count = height = 0
@@ -69,7 +69,7 @@ def _restrict(tips: Ints, ancestors: Ints, nodes: Ints, open_nodes: Ints) -> int
     return count
 
 
-@compiled
+@lean
 def _lift(names: Ints, table: Ints, row: int, stop: int, nodes: Ints, lifted: Ints, rooted: bool) -> None:
     """Read a child's table (rows `row` to `stop`) at every node of its parent's larger restriction."""
     for node in range(len(nodes)):
@@ -96,23 +96,21 @@ def _fill(
         for way in range(1 if rooted else 4):
             best = 0
             for child in range(degree):
-                best = heavier(pool, best, lifted[child, node, way])
+                best = max(best, lifted[child, node, way])
             table[node, way] = best
         columns, branch = 0, nodes[node, CHILD]
         while branch >= 0:
-            table[node, DOWN] = heavier(pool, table[node, DOWN], table[branch, DOWN])
+            table[node, DOWN] = max(table[node, DOWN], table[branch, DOWN])
             for child in range(degree):
                 offers[child, columns] = lifted[child, branch, DOWN]
             columns, branch = columns + 1, nodes[branch, SIBLING]
         if columns:
-            table[node, DOWN] = heavier(
-                pool, table[node, DOWN], best_matching(pool, offers, columns, -1, used, halt)
-            )
+            table[node, DOWN] = max(table[node, DOWN], best_matching(pool, offers, columns, -1, used, halt))
     for node in range(-1 if rooted else len(nodes) - 1, -1, -1):
         for child in range(degree):
             offers[child, 0], offers[child, 1] = lifted[child, node, UP], lifted[child, node, DOWN]
-        best = heavier(pool, table[node, EDGE], heavier(pool, table[node, DOWN], table[node, UP]))
-        table[node, EDGE] = heavier(pool, best, best_matching(pool, offers, 2, -1, used[0:2], halt))
+        best = max(table[node, EDGE], table[node, DOWN], table[node, UP])
+        table[node, EDGE] = max(best, best_matching(pool, offers, 2, -1, used[0:2], halt))
         if nodes[node, CHILD] < 0:
             continue
         # Column 0 is the way up. Keep the two best branches, so that either can be left out.
@@ -120,23 +118,23 @@ def _fill(
         while branch >= 0:
             for child in range(degree):
                 offers[child, columns] = lifted[child, branch, DOWN]
-            if heavier(pool, top, table[branch, DOWN]) != top:
+            if table[branch, DOWN] > top:
                 top, top_at, second = table[branch, DOWN], columns, top
             else:
-                second = heavier(pool, second, table[branch, DOWN])
+                second = max(second, table[branch, DOWN])
             columns, branch = columns + 1, nodes[branch, SIBLING]
         whole = best_matching(pool, offers, columns, -1, used, halt)
-        table[node, NODE] = heavier(pool, heavier(pool, table[node, NODE], top), whole)
+        table[node, NODE] = max(table[node, NODE], top, whole)
         branch = nodes[node, CHILD]
         for column in range(1, columns):
             rest = (
                 best_matching(pool, offers, columns, column, used[columns:], halt) if used[column] else whole
             )
-            best = heavier(pool, table[branch, UP], second if column == top_at else top)
-            table[branch, UP], branch = heavier(pool, best, rest), nodes[branch, SIBLING]
+            best = max(table[branch, UP], second if column == top_at else top)
+            table[branch, UP], branch = max(best, rest), nodes[branch, SIBLING]
 
 
-@compiled
+@lean
 def _merge_runs(values: Ints, start: int, middle: int, stop: int, scratch: Ints) -> None:
     """Merge two sorted neighbouring runs in place."""
     for at in range(middle, stop):
@@ -155,7 +153,7 @@ def agree(
     spans: Ints, other_spans: Ints, place: Ints, weights: Ints, widest: int, rooted: bool, halt: Ints
 ) -> Ints:
     """1 for each kept tip of the first tree, whose tip `t` is tip `place[t]` of the other."""
-    tips, pool = len(place), new_pool(weights)
+    tips, pool = len(place), new_pool(len(place))
     ancestors, ordered = _ancestor_table(other_spans, tips), place.copy()
     # The tables that still wait for their parent, end to end; `first_row` is by leftmost tip.
     names, tables = np.empty(3 * tips, np.int64), np.zeros((3 * tips, 4), np.int64)
@@ -171,12 +169,8 @@ def agree(
         while at < stop:
             if end[at] == at + 1:
                 names[rows], first_row[at], last_row[at] = place[at], rows, rows + 1
-                tables[rows, DOWN], tables[rows, UP], tables[rows, EDGE], tables[rows, NODE] = (
-                    at + 1,
-                    0,
-                    at + 1,
-                    at + 1,
-                )
+                tables[rows, DOWN] = tables[rows, EDGE] = tables[rows, NODE] = alone(weights, at)
+                tables[rows, UP] = 0
                 rows += 1
             base = min(base, first_row[at])
             _merge_runs(ordered, start, at, end[at], scratch)
@@ -197,5 +191,5 @@ def agree(
             compact_at = max(compact_at, 2 * pool[USED])
     best = tables[rows - 1, DOWN]
     for row in range(0 if rooted else rows):
-        best = heavier(pool, best, heavier(pool, tables[row, EDGE], tables[row, NODE]))
+        best = max(best, tables[row, EDGE], tables[row, NODE])
     return reachable(pool, tips, np.full(1, best))[1 : tips + 1]

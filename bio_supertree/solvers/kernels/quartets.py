@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from bio_supertree.solvers.kernels.runtime import Ints, compiled
+from bio_supertree.solvers.kernels.runtime import Ints, compiled, lean
 
 EXHAUSTED, PAUSED, IMPROVED = range(3)
 
@@ -63,7 +63,7 @@ def clash_table(
     return table
 
 
-@compiled
+@lean
 def _note_node(said: Ints, order: Ints, cuts: Ints, branches: Ints, everyone: Ints, agreement: bool) -> None:
     """Record what a node says about each triple of taxa that meets there."""
     for i in range(len(branches)):
@@ -145,7 +145,7 @@ def advance(
     return EXHAUSTED, depth, steps
 
 
-@compiled
+@lean
 def _colour(candidates: Ints, rivals: Ints, depth: int, weights: Ints, scratch: Ints, total: Ints) -> None:
     """Group the candidates into mutual rivals: a set has one of each group at most.
 

@@ -24,12 +24,17 @@ POLL_SECONDS = 0.02
 THREAD_NAME = "bio_supertree kernel"
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: bool) -> Function:
     """Compile on first use, cached on disk if there is anywhere to write."""
     try:
-        return cast(Function, numba.njit(nogil=True, cache=True)(function))
+        return cast(Function, numba.njit(nogil=True, cache=True, **options)(function))
     except RuntimeError:
-        return cast(Function, numba.njit(nogil=True)(function))
+        return cast(Function, numba.njit(nogil=True, **options)(function))
+
+
+def lean(function: Function) -> Function:
+    """`compiled`, for code that makes and returns no array. Counting references would triple its time."""
+    return compiled(function, _nrt=False)
 
 
 def run(tick: Callable[[], None], *jobs: Callable[[Ints], Value]) -> list[Value]:

@@ -1,23 +1,23 @@
-"""Partial solutions that share structure, so that a table cell can hold a whole tree.
+"""Partial solutions that share structure, so that one integer can stand for a whole tree.
 
-A solution is a row of the pool: its weight, and the two older solutions that it joins. Row 0 is
-the empty one, and counts the rows in use; row `t + 1` is tip `t` alone.
+The high bits of a solution are its weight, so `max` picks the heavier of two. The low bits are
+its row in the pool, which names the rows of the two older solutions that it joins. Row 0 is the
+empty solution, and counts the rows in use; row `t + 1` is tip `t` alone.
 """
 
 import numpy as np
 
-from bio_supertree.solvers.kernels.runtime import Ints, compiled
+from bio_supertree.solvers.kernels.runtime import Ints, compiled, lean
 
-WEIGHT, LEFT, RIGHT = 0, 1, 2
-USED = 0, LEFT
+ROW_BITS = 28
+ROW = (1 << ROW_BITS) - 1
+USED = 0, 0
 
 
 @compiled
-def new_pool(weights: Ints) -> Ints:
-    pool = np.empty((8 * len(weights) + 8, 3), np.int64)
-    pool[0, WEIGHT], pool[USED] = 0, len(weights) + 1
-    for tip in range(len(weights)):
-        pool[tip + 1, WEIGHT] = weights[tip]
+def new_pool(tips: int) -> Ints:
+    pool = np.empty((8 * tips + 8, 2), np.int64)
+    pool[USED] = tips + 1
     return pool
 
 
@@ -26,54 +26,59 @@ def with_room(pool: Ints, rows: int) -> Ints:
     """The pool, or a larger copy, with this many rows free."""
     if pool[USED] + rows <= len(pool):
         return pool
-    larger = np.empty((2 * (pool[USED] + rows), 3), np.int64)
+    if pool[USED] + rows > ROW:
+        raise MemoryError("too many partial solutions")
+    larger = np.empty((min(ROW, 2 * (pool[USED] + rows)), 2), np.int64)
     for row in range(pool[USED]):
-        for field in range(3):
-            larger[row, field] = pool[row, field]
+        larger[row, 0], larger[row, 1] = pool[row, 0], pool[row, 1]
     return larger
 
 
-@compiled
-def heavier(pool: Ints, one: int, other: int) -> int:
-    return other if pool[other, WEIGHT] > pool[one, WEIGHT] else one
+@lean
+def alone(weights: Ints, tip: int) -> int:
+    return int(weights[tip] << ROW_BITS | tip + 1)
 
 
-@compiled
+@lean
+def weight_of(solution: int) -> int:
+    return solution >> ROW_BITS
+
+
+@lean
 def or_joined(pool: Ints, best: int, left: int, right: int) -> int:
     """`best`, or `left` and `right` together if they weigh more."""
-    weight = pool[left, WEIGHT] + pool[right, WEIGHT]
-    if weight <= pool[best, WEIGHT]:
+    weight = weight_of(left) + weight_of(right)
+    if weight <= weight_of(best):
         return best
     if left == 0 or right == 0:
         return left + right
     row = pool[USED]
-    pool[row, WEIGHT], pool[row, LEFT], pool[row, RIGHT], pool[USED] = weight, left, right, row + 1
-    return int(row)
+    pool[row, 0], pool[row, 1], pool[USED] = left & ROW, right & ROW, row + 1
+    return int(weight << ROW_BITS | row)
 
 
 @compiled
-def reachable(pool: Ints, tips: int, roots: Ints) -> Ints:
+def reachable(pool: Ints, tips: int, solutions: Ints) -> Ints:
     """1 for each row that is part of one of these solutions."""
     marks = np.zeros(pool[USED], np.int64)
-    for root in roots:
-        marks[root] = 1
+    for solution in solutions:
+        marks[solution & ROW] = 1
     for row in range(pool[USED] - 1, tips, -1):
         if marks[row]:
-            marks[pool[row, LEFT]] = marks[pool[row, RIGHT]] = 1
+            marks[pool[row, 0]] = marks[pool[row, 1]] = 1
     return marks
 
 
 @compiled
-def compact(pool: Ints, tips: int, roots: Ints) -> None:
-    """Free the rows that `roots` does not need, and renumber `roots` in place."""
-    moved = reachable(pool, tips, roots)
+def compact(pool: Ints, tips: int, solutions: Ints) -> None:
+    """Free the rows that `solutions` does not need, and renumber `solutions` in place."""
+    moved = reachable(pool, tips, solutions)
     used = 0
     for row in range(len(moved)):
         if row > tips and moved[row]:
-            pool[used, WEIGHT] = pool[row, WEIGHT]
-            pool[used, LEFT], pool[used, RIGHT] = moved[pool[row, LEFT]], moved[pool[row, RIGHT]]
+            pool[used, 0], pool[used, 1] = moved[pool[row, 0]], moved[pool[row, 1]]
         if row <= tips or moved[row]:
             moved[row], used = used, used + 1
     pool[USED] = used
-    for at in range(len(roots)):
-        roots[at] = moved[roots[at]]
+    for at in range(len(solutions)):
+        solutions[at] = solutions[at] & ~ROW | moved[solutions[at] & ROW]
