@@ -17,7 +17,6 @@ from bio_supertree.problem import Problem, Shape, Tracker
 from bio_supertree.result import Result, conclude
 from bio_supertree.running import Outcome, allowance, attempt, choose_solver, run
 from bio_supertree.study import Steering, Study
-from bio_supertree.topology import Topology
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -96,7 +95,7 @@ def distance_matrix(
     # Tiles, so that a task carries few trees, and a lost one costs little to do again.
     side = max(1, min(int((TIPS_PER_TASK * len(shapes) / max(1, tips)) ** 0.5), len(shapes) // 4))
     blocks = [shapes[start : start + side] for start in range(0, len(shapes), side)]
-    template, seconds = replace(study.problem, trees=(), weights=()), allowance(time_limit)
+    template, seconds = replace(study.problem, trees=()), allowance(time_limit)
     tiles = [(template, *pair, solver, seconds) for pair in combinations_with_replacement(blocks, 2)]
     matrix = np.zeros((len(shapes), len(shapes)), np.int64)
     for tile in _spread(_measure_tile, tiles, executor, small):
@@ -138,10 +137,7 @@ def _measure_tile(
     for row, one in rows:
         for column, other in columns:
             if row < column and (shared := set(one.taxa).intersection(other.taxa)):
-                number = {taxon: at for at, taxon in enumerate(shared)}
-                cuts = one.restrict(shared), other.restrict(shared)
-                pair = tuple(Topology(tuple(map(number.__getitem__, cut.taxa)), cut.clades) for cut in cuts)
-                problem = replace(template, trees=pair, weights=(1,) * len(shared))
+                problem = replace(template, trees=(one, other)).only(sorted(shared))
                 tracker = attempt(solver, Tracker(problem, time.monotonic() + seconds))
                 if not tracker.proven:
                     raise IncompleteSearchError(

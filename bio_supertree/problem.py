@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,6 +35,15 @@ class Problem:
     def weigh(self, taxa: Iterable[int]) -> int:
         """The total weight of these taxa."""
         return sum(map(self.weights.__getitem__, taxa))
+
+    def only(self, taxa: Sequence[int]) -> Problem:
+        """The problem on these taxa alone, numbered from 0 in this order."""
+        number = {taxon: at for at, taxon in enumerate(taxa)}
+        cuts = (tree.restrict(number) for tree in self.trees)
+        trees = tuple(
+            Topology(tuple(map(number.__getitem__, cut.taxa)), cut.clades) for cut in cuts if cut.taxa
+        )
+        return Problem(self.method, trees, self.rooted, tuple(map(self.weights.__getitem__, taxa)))
 
 
 def no_clock(work: int) -> None:

@@ -83,7 +83,7 @@ def test_a_pipe_shows_no_progress(tmp_path):
     assert "not proven maximum" in done.stderr
 
 
-@pytest.mark.parametrize("slow", ["search", "hitting-set"])
+@pytest.mark.parametrize("slow", ["trees", "bounds"])
 def test_the_tree_does_not_depend_on_which_lane_is_faster(slow, monkeypatch):
     trees = related_collection(random.Random(3), 8, 50, share=0.6, collapse=0.1, moves=5)
     usual = bs.supertree(trees, "masp", True, "portfolio", None)

@@ -27,8 +27,7 @@ def graft(stock: Shape, donors: list[Shape], rooted: bool) -> Shape:
     size = len(children)
     for donor in donors:
         if not rooted and donor.clades:
-            span, on_edge = guide.root_of(donor)
-            donor = donor.reroot(span, on_edge=on_edge)
+            donor = guide.root(donor)
         # Each node of the donor becomes a node of the stock (below `size`) or a new one.
         image = [guide.tip_of[t] if t in guide.tip_of else new_node([]) for t in donor.taxa]
         taxon_of.update(zip(image, donor.taxa))

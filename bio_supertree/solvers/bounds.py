@@ -1,14 +1,16 @@
-"""Quick upper bounds. Losses proven on disjoint sets of taxa add up."""
+"""Upper bounds from smaller problems. Losses proven on disjoint sets of taxa add up."""
 
 from dataclasses import replace
 from itertools import combinations
 
-from bio_supertree.problem import Tracker
-from bio_supertree.solvers import two_trees
-from bio_supertree.solvers.forest import Forest, MaskTree, members
+from bio_supertree.problem import Problem, Tracker
+from bio_supertree.solvers import hitting_set, two_trees
+from bio_supertree.solvers.forest import Forest, members
+from bio_supertree.solvers.reductions import Reduction
 
 LARGEST_TREES = 300
 PAIRS_SOLVED = 400
+WINDOW_WORK = 3000  # for each taxon
 
 
 def by_pairs(forest: Forest, tracker: Tracker) -> None:
@@ -18,15 +20,36 @@ def by_pairs(forest: Forest, tracker: Tracker) -> None:
     unused, bound = forest.mask, forest.weigh(forest.mask)
     for one, other in pairs[:PAIRS_SOLVED]:
         shared = one.mask & other.mask & unused
-        if shared.bit_count() > 3 and (loss := _loss(forest, one, other, shared, tracker)):
+        if shared.bit_count() < 4:
+            continue
+        pair = replace(forest.problem, trees=(one.shape, other.shape)).only(list(members(shared)))
+        tracker.tick(500 + one.tips + other.tips)
+        with tracker.aside(pair, work=300_000 + 200 * len(pair.taxa)) as side:
+            two_trees.solve(pair, side)
+        if loss := forest.weigh(shared) - side.bound:
             unused, bound = unused ^ shared, bound - loss
             tracker.cap(bound)
 
 
-def _loss(forest: Forest, one: MaskTree, other: MaskTree, shared: int, tracker: Tracker) -> int:
-    taxa = set(members(shared))
-    pair = replace(forest.problem, trees=(one.shape.restrict(taxa), other.shape.restrict(taxa)))
-    with tracker.aside(pair, work=300_000 + 200 * len(taxa)) as part:
-        two_trees.solve(pair, part)
-    tracker.tick(500 + 10 * len(taxa))
-    return forest.weigh(shared) - part.bound
+def by_windows(problem: Problem, tracker: Tracker, width: int) -> None:
+    """Solve all the trees on one run of related taxa after another, each for a limited time."""
+    taxa = _related_together(problem)
+    bound = problem.weigh(taxa)
+    for start in range(0, len(taxa), width):
+        tracker.tick(sum(len(tree.taxa) for tree in problem.trees))
+        for part in Reduction(problem.only(taxa[start : start + width])).parts:
+            with tracker.aside(part, WINDOW_WORK * width) as side:
+                hitting_set.solve(Forest(part), side)
+            bound -= part.weigh(part.taxa) - side.bound
+            tracker.cap(bound)
+
+
+def _related_together(problem: Problem) -> list[int]:
+    """The taxa in the order of the largest tree; the others go beside a neighbour from their own."""
+    largest, *others = sorted(problem.trees, key=lambda tree: -len(tree.taxa))
+    place = {taxon: at for at, taxon in enumerate(largest.taxa)}
+    for tree in others:
+        beside = next((place[taxon] for taxon in tree.taxa if taxon in place), len(place))
+        for taxon in tree.taxa:
+            beside = place.setdefault(taxon, beside)
+    return sorted(place, key=place.__getitem__)

@@ -57,7 +57,7 @@ def _between_two(
     views: Sequence[View], weigh: Callable[[int], int], tick: Callable[[int], None]
 ) -> Conflict | None:
     """Three classes a, b, c where one tree says ab|c and another says otherwise."""
-    found = []
+    found: list[tuple[list[int], View, int, View, int]] = []
     pairs = ((view, earlier) for at, view in enumerate(views) for earlier in views[:at])
     tried = 0
     for tried, pair in enumerate(islice(pairs, MOST_PAIRS)):

@@ -46,12 +46,7 @@ class _Diagnosis:
     def _clash(self, trees: list[Shape], taxa: list[int]) -> bool:
         if len(trees) < 2:
             return False
-        number = {taxon: at for at, taxon in enumerate(taxa)}
-        cuts = [tree.restrict(number) for tree in trees]
-        small = tuple(
-            replace(cut, taxa=tuple(map(number.__getitem__, cut.taxa))) for cut in cuts if cut.clades
-        )
-        forest = Forest(replace(self.problem, trees=small, weights=(1,) * len(taxa)))
+        forest = Forest(replace(self.problem, trees=tuple(trees)).only(taxa))
         return bool(Checker(forest, no_clock).repair(forest.mask).conflicts)
 
     def _rooted_conflict(self, taxon: int) -> list[int]:

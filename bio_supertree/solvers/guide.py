@@ -20,6 +20,11 @@ class Guide:
             node = self.parents[node]
         return node
 
+    def root(self, tree: Shape) -> Shape:
+        """The tree, rooted where `root_of` says."""
+        span, on_edge = self.root_of(tree)
+        return tree.reroot(span, on_edge=on_edge)
+
     def root_of(self, tree: Shape) -> tuple[Span, bool]:
         """Where to root `tree`: at the node with this span, or (if true) on the edge above it.
 

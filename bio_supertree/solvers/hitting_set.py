@@ -15,17 +15,17 @@ FLAT_CLASS = 12
 MOST_LEARNT = 8_000_000
 
 
-def solve(forest: Forest, tracker: Tracker) -> None:
-    """Lower the bound until it meets a valid tree."""
+def solve(forest: Forest, tracker: Tracker, newest_first: bool = True) -> None:
+    """Lower the bound until it meets a valid tree. The two orders meet different cores."""
     while not tracker.proven:
-        _solve_while_small(forest, tracker)
+        _solve_while_small(forest, tracker, newest_first)
 
 
-def _solve_while_small(forest: Forest, tracker: Tracker) -> None:
+def _solve_while_small(forest: Forest, tracker: Tracker, newest_first: bool) -> None:
     """Stop if the formula outgrows its allowance. The tracker keeps what was proven."""
     problem = forest.problem
     total = forest.weigh(forest.mask)
-    formula = _Formula(forest, tracker)
+    formula = _Formula(forest, tracker, newest_first)
     formula.forbid(pairwise_conflicts(problem, tracker.tick))
     checker = Checker(forest, tracker.tick)
     most_clauses = formula.optimiser.oracle.solver.nof_clauses() + MOST_LEARNT
@@ -43,11 +43,11 @@ def _solve_while_small(forest: Forest, tracker: Tracker) -> None:
 class _Formula:
     """Variable `t + 1` says that taxon `t` stays; later ones, that a class has a taxon that stays."""
 
-    def __init__(self, forest: Forest, tracker: Tracker) -> None:
+    def __init__(self, forest: Forest, tracker: Tracker, newest_first: bool) -> None:
         self._tick = tracker.tick
         weights = forest.problem.weights
         self.optimiser = CoreGuided(
-            {taxon + 1: weights[taxon] for taxon in members(forest.mask)}, tracker.tick
+            {taxon + 1: weights[taxon] for taxon in members(forest.mask)}, tracker.tick, newest_first
         )
         self._variables: dict[int, int] = {}
 

@@ -1,109 +1,65 @@
-"""What each process of the portfolio does."""
+"""What each of the portfolio's two lanes does: one mostly finds trees, the other mostly bounds."""
 
-import math
-import os
-import pickle
-import sys
-from typing import IO, NamedTuple
+from dataclasses import replace
 
-from bio_supertree.problem import Problem, Shape, Tracker
+from bio_supertree.problem import Problem, Tracker
+from bio_supertree.solvers import bounds, cliques, hitting_set
 from bio_supertree.solvers.forest import Forest
+from bio_supertree.solvers.guide import Guide
+from bio_supertree.solvers.neighbourhood import Neighbourhood
+from bio_supertree.solvers.rootings import search_for
+from bio_supertree.solvers.search import Search
 
-SYNC_WORK = 50_000
-TURN = 500_000
-FEW_TREES = 4  # the memoised search is at its best
-NEARLY_DONE = 0.85  # a clique search that has come this far may yet finish
-
-
-class Report(NamedTuple):
-    """News from a lane, stamped with the work it had done."""
-
-    clock: float
-    tree: Shape | None
-    bound: int
-    waiting: bool = False  # it wants the other lane's news before it goes on
+FIRST_TURN = 500_000
+FEW_TREES = 4  # where the memoised search is at its best
+NEARLY_DONE = 0.9  # a clique search that has come this far may yet finish
+STALLED_TURNS = 3
+MANY_TAXA = 2000  # too many to search for roots, or to give MaxSAT all at once
+FIRST_WINDOW = 250
 
 
-def improve_and_search(forest: Forest, tracker: Tracker) -> None:
-    """Take ever longer turns at exact search and at neighbourhood search."""
-    from bio_supertree.solvers import bounds, cliques
-    from bio_supertree.solvers.neighbourhood import Neighbourhood
-    from bio_supertree.solvers.rootings import search_for
-    from bio_supertree.solvers.search import Search
-
-    search, few_trees = Search(forest), len(forest.trees) <= FEW_TREES
-    dolls = cliques.Cliques(forest, tracker) if cliques.suits(forest.problem) else None
+def find_trees(problem: Problem, tracker: Tracker) -> None:
+    """Take ever longer turns at each search. When none gets anywhere, join the other lane's effort."""
+    forest = Forest(problem)
+    search, few_trees = Search(forest), len(problem.trees) <= FEW_TREES
+    dolls = cliques.Cliques(forest, tracker) if cliques.suits(problem) else None
     neighbourhood = None
-    turn = TURN
-    while not tracker.proven:
-        if dolls and (turn == TURN or dolls.share_done > NEARLY_DONE):
+    turn, stalled = FIRST_TURN, 0
+    while not tracker.proven and (stalled < STALLED_TURNS or few_trees or len(problem.taxa) > MANY_TAXA):
+        before = tracker.weight
+        if dolls and (turn == FIRST_TURN or dolls.share_done > NEARLY_DONE):
+            tracker.solver = "cliques"
             dolls.search(turn)
-        search_for(search, tracker, turn * (10 if few_trees else 0.1))
-        if not tracker.proven:
-            neighbourhood = neighbourhood or Neighbourhood(forest, tracker)
-            neighbourhood.improve(turn)
-        if turn == TURN and not tracker.proven:
+        tracker.solver = "search"
+        search_for(search, tracker, turn * (10 if few_trees else 0.05))
+        if tracker.proven:
+            return
+        tracker.solver = "portfolio"
+        neighbourhood = neighbourhood or Neighbourhood(Forest(_for_neighbourhood(problem, tracker)), tracker)
+        neighbourhood.improve(turn)
+        if turn == FIRST_TURN:
             bounds.by_pairs(forest, tracker)
-        turn *= 2
+        turn, stalled = 2 * turn, stalled + 1 if tracker.weight == before else 0
+    tracker.solver = "hitting-set"
+    hitting_set.solve(forest, tracker, newest_first=False)
 
 
-def hit_conflicts(forest: Forest, tracker: Tracker) -> None:
-    """The hitting-set solver."""
-    from bio_supertree.solvers.hitting_set import solve
-
-    solve(forest, tracker)
-
-
-LANES = {"search": improve_and_search, "hitting-set": hit_conflicts}
-
-
-def send(stream: IO[bytes], message: object) -> None:
-    """Write one message to the other process."""
-    pickle.dump(message, stream)
-    stream.flush()
+def find_bounds(problem: Problem, tracker: Tracker) -> None:
+    """The hitting-set solver; on a large problem, first on ever wider windows of it."""
+    tracker.solver = "hitting-set"
+    width = FIRST_WINDOW
+    while len(problem.taxa) > max(MANY_TAXA, 2 * width) and not tracker.proven:
+        bounds.by_windows(problem, tracker, width)
+        width *= 2
+    hitting_set.solve(Forest(problem), tracker)
 
 
-class _LaneTracker(Tracker):
-    """Reports each improvement at once, and takes in news at fixed amounts of work."""
-
-    def __init__(self, problem: Problem, inbox: IO[bytes], outbox: IO[bytes]) -> None:
-        super().__init__(problem)
-        self._inbox, self._outbox = inbox, outbox
-        self._due = SYNC_WORK
-
-    def offer(self, tree: Shape) -> None:
-        super().offer(tree)
-        if self.tree is tree:
-            send(self._outbox, Report(self.work, tree, self.bound))
-
-    def cap(self, bound: int) -> None:
-        if bound < self.bound:
-            super().cap(bound)
-            send(self._outbox, Report(self.work, None, bound))
-
-    def tick(self, work: int = 0) -> None:
-        self.work += work
-        if self.work >= self._due:
-            self._due = self.work + SYNC_WORK
-            send(self._outbox, Report(self.work, None, self.bound, waiting=True))
-            self.receive()
-
-    def receive(self) -> None:
-        tree, bound = pickle.load(self._inbox)
-        if tree:
-            super().offer(tree)
-        super().cap(bound)
+LANES = {"trees": find_trees, "bounds": find_bounds}
 
 
-def main() -> None:
-    """Serve the process that started this one, and end when it does."""
-    inbox, outbox = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints must not get into the messages
-    try:
-        name, problem = pickle.load(inbox)
-        tracker = _LaneTracker(problem, inbox, outbox)
-        tracker.receive()
-        LANES[name](Forest(problem), tracker)
-        send(outbox, Report(math.inf, None, tracker.bound))
-    except (EOFError, BrokenPipeError):
-        os._exit(0)
+def _for_neighbourhood(problem: Problem, tracker: Tracker) -> Problem:
+    """A large unrooted problem keeps the roots of the best tree. What is valid then is valid anyway."""
+    if problem.rooted or len(problem.taxa) <= MANY_TAXA:
+        return problem
+    guide = Guide(tracker.tree)
+    return replace(problem, trees=tuple(map(guide.root, problem.trees)), rooted=True)

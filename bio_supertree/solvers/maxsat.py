@@ -19,8 +19,9 @@ class CoreGuided:
     `cost` is a proven lower bound on that weight at every moment.
     """
 
-    def __init__(self, soft: dict[int, int], tick: Callable[[int], None]) -> None:
+    def __init__(self, soft: dict[int, int], tick: Callable[[int], None], newest_first: bool) -> None:
         self.oracle = Oracle(tick)
+        self._order = -1 if newest_first else 1  # this decides which cores are found
         self.cost = 0
         self._soft = dict(soft)
         self._top = max(soft)
@@ -38,9 +39,8 @@ class CoreGuided:
         for literal in [literal for literal, weight in self._soft.items() if self.cost + weight >= limit]:
             self.oracle.solver.add_clause([literal])
             del self._soft[literal]
-        # Newest first: a core that extends the last ones raises the bound soonest.
-        wishes = [literal for literal, weight in reversed(self._soft.items()) if weight >= self._level]
-        if self.oracle.solve(wishes):
+        wishes = [literal for literal, weight in self._soft.items() if weight >= self._level]
+        if self.oracle.solve(wishes[:: self._order]):
             model: list[int] = self.oracle.solver.get_model()
             return model
         if core := self._minimise(self.oracle.solver.get_core() or []):

@@ -13,7 +13,7 @@ from bio_supertree.solvers.kernels.runtime import Ints, run
 from bio_supertree.solvers.seeds import pairwise_conflicts
 from bio_supertree.solvers.validity import Checker
 
-STEPS_PER_WORK = 700
+STEPS_PER_WORK = 350
 HEATS = (0.15, 0.25, 0.4)  # in units of a typical weight
 MOST_LINKS = 40_000_000
 

@@ -17,8 +17,7 @@ from queue import Empty, SimpleQueue
 
 from bio_supertree.errors import warn
 from bio_supertree.problem import Problem, Shape, Tracker
-from bio_supertree.solvers.forest import Forest
-from bio_supertree.solvers.lanes import LANES, Report, send
+from bio_supertree.solvers.lane_process import Report, send
 
 HEAD_START = 2_000_000
 POLL_SECONDS = 0.02
@@ -36,7 +35,7 @@ class _Lane:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed in stop()
         # Not multiprocessing: that needs a guarded main module, and daemon processes may not use it.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from bio_supertree.solvers.lanes import main; main()"],
+            [sys.executable, "-P", "-c", "from bio_supertree.solvers.lane_process import main; main()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
@@ -79,7 +78,7 @@ def race(problem: Problem, tracker: Tracker) -> None:
     mail: SimpleQueue[tuple[_Lane, Report | None]] = SimpleQueue()
     lanes: list[_Lane] = []
     try:
-        lanes.extend(_Lane(name, tracker, mail) for name in LANES)
+        lanes.extend(_Lane(name, tracker, mail) for name in ("trees", "bounds"))
         _referee(lanes, mail, tracker)
     except OSError as error:
         warn(f"could not start a solver process ({error}); going on with one core")
@@ -87,7 +86,9 @@ def race(problem: Problem, tracker: Tracker) -> None:
         for lane in lanes:
             lane.stop()
     if not tracker.proven:
-        LANES["hitting-set"](Forest(problem), tracker)
+        from bio_supertree.solvers.lanes import find_trees
+
+        find_trees(problem, tracker)
 
 
 def _referee(lanes: list[_Lane], mail: "SimpleQueue[tuple[_Lane, Report | None]]", tracker: Tracker) -> None:
@@ -102,7 +103,7 @@ def _referee(lanes: list[_Lane], mail: "SimpleQueue[tuple[_Lane, Report | None]]
             continue
         if report is None:
             if lane.clock < math.inf:
-                warn(f"the {lane.name} process failed ({lane.last_words()}); going on without it")
+                warn(f"a solver process failed ({lane.last_words()}); going on without it")
             report = Report(math.inf, None, tracker.bound)
         lane.clock, lane.waiting = report.clock, report.waiting
         if report.tree or not lane.news or report.bound < lane.news[-1].bound:
@@ -114,7 +115,7 @@ def _referee(lanes: list[_Lane], mail: "SimpleQueue[tuple[_Lane, Report | None]]
                 tracker.tree, tracker.weight, found = report.tree, weight, stamp
         tracker.cap(report.bound)
         if tracker.proven and not was_proven and tracker.solver:
-            tracker.solver = lane.name
+            tracker.solver = report.solver
         _answer(lanes[0], lanes[1])
         _answer(lanes[1], lanes[0])
 

@@ -96,7 +96,10 @@ def test_heuristics_and_bounds_bracket_the_optimum(method, rooted):
         bounds.by_pairs(forest, tracker)
         assert is_valid(problem, tracker.tree)
         assert tracker.weight <= optimum(problem) <= tracker.bound
-        tightened += tracker.bound < len(problem.taxa)
+        windowed = bs.Tracker(problem)
+        bounds.by_windows(problem, windowed, 4)
+        assert optimum(problem) <= windowed.bound
+        tightened += max(tracker.bound, windowed.bound) < len(problem.taxa)
     assert tightened
 
 
@@ -105,7 +108,7 @@ def test_the_hitting_set_survives_starting_again(method, rooted, monkeypatch):
     monkeypatch.setattr(hitting_set, "MOST_LEARNT", 150)
     for problem in problems(method, rooted, count=10):
         tracker = bs.Tracker(problem)
-        hitting_set.solve(Forest(problem), tracker)
+        hitting_set.solve(Forest(problem), tracker, newest_first=False)
         assert tracker.weight == tracker.bound == optimum(problem)
 
 
