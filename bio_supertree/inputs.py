@@ -111,29 +111,28 @@ class Taxa:
         """A tree on numbers, with labels again."""
         return Topology(tuple(map(self.labels.__getitem__, shape.taxa)), shape.clades)
 
-    def has(self, label: str) -> bool:
-        """Whether some tree has this taxon."""
-        return taxon_key(label) in self._numbers
+    def unknown(self, label: str) -> str | None:
+        """None if some tree has this taxon; otherwise a message with the nearest names."""
+        key = taxon_key(label)
+        if key in self._numbers:
+            return None
+        import difflib
+
+        spellings = dict(zip(map(str.casefold, self._keys), self.labels))
+        near = [
+            repr(spellings[match])
+            for match in difflib.get_close_matches(key.casefold(), spellings, cutoff=0.4)
+        ]
+        hint = f"the nearest are {', '.join(near)}" if near else f"the taxa are {some_of(self.labels)}"
+        return f"no tree has the taxon {label!r}; {hint}"
 
     def find(self, names: Any, option: str) -> list[int]:
-        """The numbers of one name or of several. An unknown name is refused, with the nearest."""
-        numbers = []
-        for name in names if isinstance(names, Iterable) and not isinstance(names, str) else [names]:
-            key = taxon_key(label := str(getattr(name, "label", name)))
-            if key not in self._numbers:
-                import difflib
-
-                folded = {known.casefold(): spelling for known, spelling in zip(self._keys, self.labels)}
-                near = [
-                    repr(folded[match])
-                    for match in difflib.get_close_matches(key.casefold(), folded, cutoff=0.4)
-                ]
-                hint = (
-                    f"the nearest are {', '.join(near)}" if near else f"the taxa are {some_of(self.labels)}"
-                )
-                raise InputError(f"{option}: no tree has the taxon {label!r}; {hint}")
-            numbers.append(self._numbers[key])
-        return numbers
+        """The numbers of one name or of several. A name may be a host's taxon object."""
+        several = isinstance(names, Iterable) and not isinstance(names, str)
+        labels = [str(getattr(name, "label", name)) for name in (names if several else [names])]
+        if problem := next(filter(None, map(self.unknown, labels)), None):
+            raise InputError(f"{option}: {problem}")
+        return [self._numbers[key] for key in taxon_keys(labels)]
 
     def warn_of_lookalikes(self) -> None:
         """Point out labels that are distinct taxa only through case or spacing."""

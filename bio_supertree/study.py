@@ -113,7 +113,7 @@ def _as_mapping(weights: WeightSource | None, taxa: Taxa) -> Mapping[Any, Any] |
     if isinstance(weights, str | os.PathLike):
         from bio_supertree.formats.tables import read_weights
 
-        return read_weights(weights, is_taxon=taxa.has)
+        return read_weights(weights, taxa.unknown)
     if weights is not None and not hasattr(weights, "items"):
         raise InputError(
             f"weights must be a mapping from taxon to number, or a path, not a {type(weights).__name__}"

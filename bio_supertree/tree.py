@@ -33,6 +33,11 @@ def look_sound(labels: Sequence[str]) -> bool:
     return all(map(str.strip, labels)) and "".join(labels).isprintable()
 
 
+def writable(text: str) -> str:
+    """The text with a space for each character that no file can hold."""
+    return _UNWRITABLE.sub(" ", text)
+
+
 def bad_tip(labels: Sequence[str]) -> tuple[int, str] | None:
     """The position of the first tip that cannot be used, and why; None when all are sound."""
     keys = taxon_keys(labels)

@@ -48,9 +48,7 @@ def test_other_images(name, magic, result, tmp_path):
 def test_figures_stay_a_readable_size(trees, taxa):
     figure = bs.supertree(related_collection(random.Random(0), trees, taxa, moves=1), rooted=True).plot()
     assert max(figure.get_size_inches()) < 20
-    assert any("8 most different of 200" in text.get_text() for text in figure.axes[0].texts) == (
-        trees == 200
-    )
+    assert any("8 of 200 inputs" in text.get_text() for text in figure.axes[0].texts) == (trees == 200)
 
 
 def test_notebook(result):

@@ -52,7 +52,7 @@ class Command:
         self.limit = DEFAULT_SECONDS if options.time_limit is None else options.time_limit
         given = {name: self._names(getattr(options, name)) for name in ("require", "exclude", "outgroup")}
         if options.weights is not None:
-            given["weights"] = read_weights(options.weights, options.encoding, Taxa(self.trees).has)
+            given["weights"] = read_weights(options.weights, Taxa(self.trees).unknown, options.encoding)
         given |= {"min_support": options.min_support, "rooted": options.rooted, "solver": options.solver}
         self.settings = {name: value for name, value in given.items() if value is not None}
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import random
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
@@ -50,7 +52,7 @@ def plot(supertree: Tree, inputs: Sequence[Tree], headline: str) -> Figure:
     from matplotlib.figure import Figure
 
     rank = {label: row for row, label in enumerate(supertree.taxa)}
-    shown = _most_telling(inputs, rank)
+    shown = _most_telling(inputs)
     tallest = max(map(_height, [supertree, *shown]))
     if len(shown) > 4:
         tallest = max(tallest, sum(map(_height, shown)) / 4 + 0.01)
@@ -68,7 +70,7 @@ def plot(supertree: Tree, inputs: Sequence[Tree], headline: str) -> Figure:
     _write(axes, GAP, 0.25, headline, fontsize=11, fontweight="bold")
     note = "Dropped taxa are orange, and marked with a cross."
     if len(shown) < len(inputs):
-        note += f" Shown: the {len(shown)} most different of {len(inputs)} inputs."
+        note += f" Shown: {len(shown)} of {len(inputs)} inputs, chosen to differ."
     _write(axes, GAP, 0.5, note, fontsize=8.5)
     axes.plot([lefts[1] - GAP / 2] * 2, [HEADER, height - GAP], color="#cccccc", linewidth=0.8)
     for left, column in zip(lefts, columns):
@@ -92,17 +94,15 @@ def _matplotlib() -> Any:
     return matplotlib
 
 
-def _most_telling(inputs: Sequence[Tree], kept: dict[str, int]) -> list[Tree]:
+def _most_telling(inputs: Sequence[Tree]) -> list[Tree]:
     """If there are too many, choose again and again the tree with the most clades not yet shown."""
     if len(inputs) <= MOST_INPUTS:
         return list(inputs)
-    codes = {
-        label: hash((at, at))
-        for at, label in enumerate(dict.fromkeys(t for tree in inputs for t in tree.taxa))
-    }
+    draw = random.Random(0).getrandbits
+    codes: dict[str, int] = defaultdict(lambda: draw(60))  # a clade is known by its sum of these
     unseen = {}
     for index, tree in enumerate(inputs):
-        before = list(accumulate((codes[label] ** 3 for label in tree.taxa), initial=0))
+        before = list(accumulate(map(codes.__getitem__, tree.taxa), initial=0))
         sums = (before[stop] - before[start] for start, stop in tree.clades)
         unseen[index] = {total if tree.rooted else abs(2 * total - before[-1]) for total in sums}
     chosen = []

@@ -4,10 +4,11 @@ import importlib
 import os
 import stat
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from bio_supertree.errors import InputError, SupertreeError
-from bio_supertree.tree import Tree
+from bio_supertree.tree import Tree, writable
 
 FORMATS = ("newick", "nexus", "phyloxml", "nexml")
 _EXTENSIONS = {".nex": "nexus", ".nexus": "nexus", ".nxs": "nexus", ".trees": "nexus", ".nexml": "nexml"}
@@ -26,6 +27,7 @@ def as_text(trees: Sequence[Tree], format: str) -> str:
     """The trees in one of `FORMATS`."""
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
+    trees = [replace(tree, name=tree.name and writable(tree.name)) for tree in trees]
     text: str = importlib.import_module(f"{__package__}.{format}").write(trees)
     return text
 

@@ -10,6 +10,7 @@ from bio_supertree.solvers.blocks import blocks_of, build, contested, narrow, st
 from bio_supertree.solvers.conflicts import Conflict, find_conflict
 from bio_supertree.solvers.forest import Forest, Subtree
 
+CONFLICT_BYTES = 200_000_000
 FALLBACK_SECONDS = 3.0
 SWEEP_SHARE = 0.85  # of the time left; the rest is for building the tree
 
@@ -21,7 +22,8 @@ def sweep(
 
     Blocks that are still open at the time `until` are dropped whole.
     """
-    conflicts = []
+    conflicts: list[Conflict] = []
+    suspects: list[int] = []
     pending = [(alive, views_of(roots, alive))]
     while pending:
         block, views = pending.pop()
@@ -34,8 +36,13 @@ def sweep(
         _, views = contested(views)
         blocks = blocks_of(views)
         if blocks == [block]:
-            conflicts.append(find_conflict(views, block, tick))
-            doomed = min((taxa & block for taxa in conflicts[-1].classes), key=forest.weigh)
+            conflict = find_conflict(views, block, tick)
+            if len(conflicts) * forest.mask.bit_length() < CONFLICT_BYTES:
+                conflicts.append(conflict)
+            classes = [taxa & block for taxa in conflict.classes]
+            # Of equally light classes, one that was in the last conflict too is the likelier rogue.
+            _, _, doomed = min((forest.weigh(taxa), taxa not in suspects, taxa) for taxa in classes)
+            suspects = classes
             alive ^= doomed
             blocks = [block ^ doomed]
         blocks.sort(key=int.bit_count, reverse=True)

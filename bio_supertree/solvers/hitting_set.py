@@ -4,6 +4,9 @@ Every subset of a valid set is valid, so any list of conflicts gives a true boun
 with the conflicts between pairs of trees, and grows whenever a proposed set turns out invalid.
 """
 
+from collections.abc import Iterable
+from itertools import takewhile
+
 from bio_supertree.problem import Tracker
 from bio_supertree.solvers.blocks import build
 from bio_supertree.solvers.forest import Forest, first, mask_of, members
@@ -12,7 +15,8 @@ from bio_supertree.solvers.seeds import pairwise_conflicts
 from bio_supertree.solvers.validity import Checker
 
 FLAT_CLASS = 12
-MOST_LEARNT = 8_000_000
+SEED_BYTES = LEARNT_BYTES = 500_000_000
+CLAUSE_BYTES = 60
 
 
 def solve(forest: Forest, tracker: Tracker, newest_first: bool = True) -> None:
@@ -26,10 +30,10 @@ def _solve_while_small(forest: Forest, tracker: Tracker, newest_first: bool) -> 
     problem = forest.problem
     total = forest.weigh(forest.mask)
     formula = _Formula(forest, tracker, newest_first)
-    formula.forbid(pairwise_conflicts(problem, tracker.tick))
+    formula.forbid(takewhile(lambda _: formula.bytes < SEED_BYTES, pairwise_conflicts(problem, tracker.tick)))
     checker = Checker(forest, tracker.tick)
-    most_clauses = formula.optimiser.oracle.solver.nof_clauses() + MOST_LEARNT
-    while not tracker.proven and formula.optimiser.oracle.solver.nof_clauses() < most_clauses:
+    most_bytes = formula.bytes + LEARNT_BYTES
+    while not tracker.proven and formula.bytes < most_bytes:
         if (model := formula.optimiser.step(total - tracker.weight)) is not None:
             proposed = forest.mask & ~mask_of([-v - 1 for v in model[: len(problem.weights)] if v < 0])
             kept, roots, conflicts = checker.repair(proposed)
@@ -50,8 +54,14 @@ class _Formula:
             {taxon + 1: weights[taxon] for taxon in members(forest.mask)}, tracker.tick, newest_first
         )
         self._variables: dict[int, int] = {}
+        self._mask_bytes = 0
 
-    def forbid(self, conflicts: list[list[int]]) -> None:
+    @property
+    def bytes(self) -> int:
+        """About how much memory the formula takes."""
+        return self._mask_bytes + CLAUSE_BYTES * int(self.optimiser.oracle.solver.nof_clauses())
+
+    def forbid(self, conflicts: Iterable[list[int]]) -> None:
         for classes in conflicts:
             self._tick(30)
             self.optimiser.oracle.solver.add_clause([-self._alive(taxa) for taxa in classes])
@@ -69,6 +79,7 @@ class _Formula:
                 lower = taxa & ((1 << (last >> digits << digits)) - 1)
                 causes = [self._alive(lower), self._alive(taxa ^ lower)]
             variable = self._variables[taxa] = self.optimiser.new_variable()
+            self._mask_bytes += 100 + last // 7
             for cause in causes:
                 self.optimiser.oracle.solver.add_clause([-cause, variable])
         return self._variables[taxa]

@@ -12,6 +12,8 @@ from bio_supertree.solvers.conflicts import Conflict, shrink
 from bio_supertree.solvers.forest import MaskTree
 from bio_supertree.solvers.sat import Oracle
 
+MOST_CLASSES, MOST_CLAUSES = 50_000, 3_000_000
+
 
 class RootClauses:
     """Finds roots that avoid every known conflict, or the classes that make this impossible."""
@@ -21,6 +23,10 @@ class RootClauses:
         self._variable: Callable[[object], int] = IDPool().id
         self._roots: dict[MaskTree, dict[int, int]] = {}  # the variable of each position
         self._classes: dict[int, int] = {}  # the class of each variable
+
+    def is_full(self) -> bool:
+        """Whether it has grown enough that a fresh start is better."""
+        return len(self._classes) > MOST_CLASSES or self._oracle.solver.nof_clauses() > MOST_CLAUSES
 
     def add(self, conflict: Conflict) -> None:
         """Learn that these classes cannot all be alive while these subtrees are clades."""

@@ -5,11 +5,12 @@ rooted optimum over all ways to root the inputs, and trees left unrooted only lo
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from bio_supertree.problem import Tracker
 from bio_supertree.solvers.blocks import build
 from bio_supertree.solvers.forest import Forest, MaskTree, Subtree
-from bio_supertree.solvers.search import Search
+from bio_supertree.solvers.search import Search, TooDeepError
 
 # A tree whose root is still open, and a subtree that the root is known to lie outside, if any.
 Open = tuple[MaskTree, Subtree | None]
@@ -17,9 +18,14 @@ Branch = tuple[list[Subtree], list[Open]]
 
 
 def search_exactly(forest: Forest, tracker: Tracker, search: Search | None = None) -> None:
-    """Find and prove the optimum, rooted or not."""
+    """Find and prove the optimum, rooted or not, unless that would take too much memory."""
     search = search or Search(forest)
     search.tick = tracker.tick
+    with suppress(TooDeepError):
+        _try_all_roots(forest, tracker, search)
+
+
+def _try_all_roots(forest: Forest, tracker: Tracker, search: Search) -> None:
     alive = forest.mask
     if forest.problem.rooted:
         _explore(search, tracker, alive, ([tree.as_given() for tree in forest.trees], []))

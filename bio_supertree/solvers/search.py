@@ -7,12 +7,17 @@ search branches on which class of it goes.
 from collections.abc import Callable, Generator, Hashable, Iterable
 from typing import NamedTuple
 
+from bio_supertree.errors import SupertreeError
 from bio_supertree.problem import no_clock
 from bio_supertree.solvers.blocks import View, blocks_of, contested, narrow, step_cost, views_of
 from bio_supertree.solvers.conflicts import find_conflict
 from bio_supertree.solvers.forest import Forest, Subtree, union
 
-MEMO_BYTES = 600_000_000
+MEMO_BYTES = STACK_BYTES = 500_000_000
+
+
+class TooDeepError(SupertreeError):
+    """The search would need more memory than it is allowed."""
 
 
 class Verdict(NamedTuple):
@@ -36,7 +41,9 @@ class Search:
 
     def best(self, roots: Iterable[Subtree], alive: int, need: int) -> Verdict:
         """The optimum on `alive`; if that is below `need`, perhaps just a bound that shows so."""
-        stack = [self._solve(alive, views_of(roots, alive), need)]
+        views = views_of(roots, alive)
+        stack = [self._solve(alive, views, need)]
+        deepest = 1000 + STACK_BYTES // (1000 + (150 + alive.bit_length() // 2) * len(views))
         answer = None
         while True:
             try:
@@ -49,6 +56,8 @@ class Search:
                 answer = verdict
             else:
                 stack.append(self._solve(*state))
+                if len(stack) > deepest:
+                    raise TooDeepError
                 answer = None
 
     def _key(self, alive: int, views: list[View]) -> Hashable:

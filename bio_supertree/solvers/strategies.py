@@ -24,6 +24,7 @@ KERNEL_TREES = 10
 TRIAL_WORK = 300_000
 TRIAL_WORK_PER_TAXON = 200
 FEW_TREES = 4
+HUGE_TAXA = 20_000
 REPORT_SECONDS = 0.05
 
 
@@ -109,9 +110,18 @@ def _quickly(problem: Problem, tracker: Tracker) -> None:
     else:
         tracker.solver = "search"
         forest = Forest(problem)
-        greedy.start(forest, tracker)
+        if _are_few_and_huge(problem):
+            two_trees.fold(problem, tracker)
+        else:
+            greedy.start(forest, tracker)
         work = TRIAL_WORK + TRIAL_WORK_PER_TAXON * taxa * (trees <= FEW_TREES)
         search_for(Search(forest), tracker, work)
+
+
+def _are_few_and_huge(problem: Problem) -> bool:
+    """Whether kernels on pairs make a better start than a greedy pass over very long masks."""
+    huge = all(len(tree.taxa) == len(problem.taxa) > HUGE_TAXA for tree in problem.trees)
+    return huge and len(problem.trees) <= 2 * FEW_TREES and two_trees.is_agreement(problem)
 
 
 def _thoroughly(problem: Problem, tracker: Tracker) -> None:

@@ -2,8 +2,9 @@
 
 import random
 from collections.abc import Callable
-from functools import partial
-from itertools import compress
+from dataclasses import replace
+from functools import partial, reduce
+from itertools import combinations, compress
 
 from bio_supertree.problem import Problem, Shape, Tracker
 from bio_supertree.solvers.forest import Forest
@@ -24,7 +25,12 @@ def is_agreement(problem: Problem) -> bool:
 
 def suits(problem: Problem) -> bool:
     """Whether a kernel can finish this in reasonable time and memory."""
-    if len(problem.trees) != 2 or not is_agreement(problem) or problem.weigh(problem.taxa) >= MOST_WEIGHT:
+    if (
+        len(problem.trees) != 2
+        or len(problem.taxa) < 3
+        or not is_agreement(problem)
+        or problem.weigh(problem.taxa) >= MOST_WEIGHT
+    ):
         return False
     return _is_binary(problem) or min(_steps(tree, problem.rooted) for tree in problem.trees) < MOST_STEPS
 
@@ -40,6 +46,20 @@ def solve(problem: Problem, tracker: Tracker) -> None:
         else:
             _solve_in_general(problem, tracker, tick)
     tracker.cap(tracker.weight)
+
+
+def fold(problem: Problem, tracker: Tracker) -> None:
+    """For a few huge trees on the same taxa: a bound from each pair, and a tree from one after another."""
+
+    def solve_pair(one: Shape, other: Shape) -> Tracker:
+        with tracker.aside(replace(problem, trees=(one, other.restrict(set(one.taxa))))) as side:
+            solve(side.problem, side)
+        return side
+
+    tracker.offer(reduce(lambda one, other: solve_pair(one, other).tree, problem.trees))
+    for pair in combinations(problem.trees, 2):
+        if not tracker.proven:
+            tracker.cap(solve_pair(*pair).bound)
 
 
 def _is_binary(problem: Problem) -> bool:

@@ -8,7 +8,6 @@ no way to root the trees is left.
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from bio_supertree.solvers.blocks import build
@@ -36,16 +35,13 @@ class Checker:
         self.forest, self.tick = forest, tick
         self._anchor = -1
         self._positions: dict[MaskTree, int] = {}
-
-    @cached_property
-    def _clauses(self) -> RootClauses:
-        from bio_supertree.solvers.root_clauses import RootClauses
-
-        return RootClauses(self.tick)
+        self._clauses: RootClauses | None = None
 
     def repair(self, alive: int) -> Repair:
         """Drop taxa until the rest are valid. Nothing is dropped from a valid set."""
         if not self.forest.problem.rooted:
+            if self._clauses and self._clauses.is_full():
+                self._clauses = None
             return self._repair_unrooted(alive)
         roots = [tree.as_given() for tree in self.forest.trees]
         kept, conflicts = sweep(self.forest, roots, alive, self.tick)
@@ -92,15 +88,14 @@ class Checker:
 
     def _blame(self, conflicts: list[Conflict], placed: dict[MaskTree, int], alive: int) -> list[list[int]]:
         """The conflicts that no roots can mend. If there are none, move roots to mend the others."""
-        certain = []
-        for conflict in conflicts:
-            classes = conflict.whatever_the_roots()
-            if classes[-1] & alive:
-                certain.append(classes)
-            else:
-                self._clauses.add(conflict)
+        certain = [classes for classes in map(Conflict.whatever_the_roots, conflicts) if classes[-1] & alive]
         if certain or not conflicts:
             return certain
+        from bio_supertree.solvers.root_clauses import RootClauses
+
+        self._clauses = self._clauses or RootClauses(self.tick)
+        for conflict in conflicts:
+            self._clauses.add(conflict)
         moved, classes = self._clauses.mend(placed, self._anchor, alive)
         self._positions.update(moved)
         return [classes] if classes else []

@@ -50,7 +50,7 @@ def compare(title, ours, peer, theirs):
     if theirs is None:
         row(title, f"{ours:.3g} s", f"{peer}: missing", "")
     else:
-        row(title, f"{ours:.3g} s", f"{peer}: {theirs:.3g} s", f"{theirs / ours:.3g}x")
+        row(title, f"{ours:.3g} s", f"{peer}: {theirs:.3g} s", f"{theirs / ours:,.1f}x")
 
 
 def solve_time(trees, rooted, repeats):
@@ -116,16 +116,26 @@ def against_importing():
 
 
 def growth(folder):
-    heading(
-        "Two rooted trees, 10,000 to 100,000 tips", "Warm call", "Growth", "Memory of the command", "Growth"
-    )
-    for title, pair in [("random", random_pair), ("caterpillars", caterpillar_pair)]:
-        times = [solve_time(pair(size), True, 5)[0] for size in (10_000, 100_000)]
-        sizes = [
-            process(COMMAND, "masp", save(folder, pair(n)), "--rooted").megabytes for n in (10_000, 100_000)
+    heading("Two rooted trees, from 10,000 to 100,000 tips", "Random", "Caterpillars")
+    figures = {}
+    for pair in (random_pair, caterpillar_pair):
+        for size in (10_000, 100_000):
+            path = save(folder, pair(size))
+            run = process(COMMAND, "masp", path, "--rooted")
+            both, _ = best_time(lambda path=path: bs.supertree(bs.read_trees(path), "masp", True))
+            figures[pair, size] = (
+                solve_time(bs.read_trees(path), True, 5)[0],
+                both,
+                run.seconds,
+                run.megabytes,
+            )
+    measures = "Warm call (s)", "Warm reading and call (s)", "Whole process (s)", "Peak memory (MB)"
+    for at, measure in enumerate(measures):
+        ends = [
+            (figures[pair, 10_000][at], figures[pair, 100_000][at])
+            for pair in (random_pair, caterpillar_pair)
         ]
-        spans = f"{times[0]:.3g} to {times[1]:.3g} s", f"{sizes[0]:.0f} to {sizes[1]:.0f} MB"
-        row(title, spans[0], f"{times[1] / times[0]:.1f}x", spans[1], f"{sizes[1] / sizes[0]:.1f}x")
+        row(measure, *(f"{small:.3g} to {large:.3g}: {large / small:.1f}x" for small, large in ends))
 
 
 def first_compile(folder):

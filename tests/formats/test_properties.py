@@ -61,6 +61,13 @@ def test_biopython_reads_our_output(format, rooted):
     assert (keyed(theirs), bool(theirs.rooted)) == (keyed(tree), rooted)
 
 
+@pytest.mark.parametrize("format", FORMATS)
+def test_a_control_character_in_a_trees_name(format):
+    """Found by fuzzing: it made the XML malformed."""
+    trees = parse("t3\x16= [&R] ((7,6),(2,1));")
+    assert parse(as_text(trees, format)) == trees
+
+
 def read_or_refuse(data):
     try:
         trees = bs.read_trees(io.BytesIO(data))

@@ -5,6 +5,10 @@ import pytest
 
 import bio_supertree as bs
 from bio_supertree.formats.tables import as_tsv, read_weights
+from bio_supertree.inputs import Taxa
+from tests.examples import parse
+
+UNKNOWN = Taxa(parse("(Homo_sapiens,Pan,a,b,a_b);")).unknown
 
 
 @pytest.mark.parametrize(
@@ -19,16 +23,19 @@ from bio_supertree.formats.tables import as_tsv, read_weights
     ],
 )
 def test_weights_as_spreadsheets_save_them(data):
-    assert read_weights(io.BytesIO(data)) == {"Homo sapiens": Fraction(5, 2), "Pan": 3}
+    assert read_weights(io.BytesIO(data), UNKNOWN) == {"Homo sapiens": Fraction(5, 2), "Pan": 3}
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a,1\nb,heavy", "line 2: expected a taxon and a number"),
-        ("a,heavy\nb,1", "line 1: expected a taxon and a number"),
+        ("a,1\nb,heavy", "line 2: expected a taxon and then a number"),
+        ("a,heavy\nb,1", "line 1: expected a taxon and then a number"),
         ("a,1,2\nb,1", "line 1: expected"),
         ("a;1,250", "thousands"),
+        ("a;2,5\nb;1.250", "thousands"),
+        ("a,1\nPann,2", "line 2: no tree has .* 'Pan'"),
+        ("1,a", "line 1: expected"),
         ("a,1\nb,0", "line 2.*above zero"),
         ("a_b,1\na b,2", "twice"),
         ("taxon,weight", "no rows"),
@@ -36,7 +43,7 @@ def test_weights_as_spreadsheets_save_them(data):
 )
 def test_bad_weights(text, cause):
     with pytest.raises(bs.InputError, match=cause):
-        read_weights(io.StringIO(text), is_taxon={"a", "b"}.__contains__)
+        read_weights(io.StringIO(text), UNKNOWN)
 
 
 def test_labels_are_not_formulas():

@@ -4,10 +4,11 @@ import random
 from itertools import combinations, product
 
 import numpy as np
+import pytest
 
 import bio_supertree as bs
 from bio_supertree.problem import no_clock
-from bio_supertree.solvers import bounds, greedy, hitting_set
+from bio_supertree.solvers import bounds, greedy, hitting_set, two_trees
 from bio_supertree.solvers.blocks import build
 from bio_supertree.solvers.forest import Forest, mask_of, members
 from bio_supertree.solvers.kernels import solutions
@@ -105,11 +106,23 @@ def test_heuristics_and_bounds_bracket_the_optimum(method, rooted):
 
 @all_four
 def test_the_hitting_set_survives_starting_again(method, rooted, monkeypatch):
-    monkeypatch.setattr(hitting_set, "MOST_LEARNT", 150)
+    monkeypatch.setattr(hitting_set, "LEARNT_BYTES", 15_000)
     for problem in problems(method, rooted, count=10):
         tracker = bs.Tracker(problem)
         hitting_set.solve(Forest(problem), tracker, newest_first=False)
         assert tracker.weight == tracker.bound == optimum(problem)
+
+
+@pytest.mark.parametrize("rooted", [True, False])
+def test_folding_pairs_brackets_the_optimum(rooted):
+    for seed in range(20):
+        rng = random.Random(seed)
+        trees = parse("".join(random_newick(rng, labels(7), 0.2) for _ in range(3)))
+        problem = Study(trees, "masp", rooted).problem
+        tracker = bs.Tracker(problem)
+        two_trees.fold(problem, tracker)
+        assert is_valid(problem, tracker.tree)
+        assert tracker.weight <= optimum(problem) <= tracker.bound < 7
 
 
 def test_compacting_the_pool_keeps_live_solutions():
