@@ -49,10 +49,14 @@ def solve_many(
     if is_tree(collections) or not isinstance(collections, Iterable):
         raise InputError("solve_many takes several collections of trees, such as [trees_a, trees_b]")
     seconds, studies, hosts = allowance(time_limit), [], []
+    # An iterator of names must serve every collection, not just the first.
+    options: Any = {
+        key: list(value) if isinstance(value, Iterator) else value for key, value in steering.items()
+    }
     for number, trees in enumerate(collections, 1):
         try:
             converted, to_host = collect(trees)
-            studies.append(Study(converted, method, rooted, **steering))
+            studies.append(Study(converted, method, rooted, **options))
         except InputError as error:
             raise InputError(f"collection {number}: {error}") from None
         choose_solver(studies[-1], solver)

@@ -147,4 +147,4 @@ def required_tree(study: Study, solver: Solver, deadline: float) -> Shape:
 def _finishing_seconds(problem: Problem) -> float:
     """A generous guess at the time needed to assemble, verify and convert the result."""
     taxa, tips = len(problem.taxa), sum(len(tree.taxa) for tree in problem.trees)
-    return 0.01 + 1e-6 * (12 * taxa + 2 * tips + 0.2 * taxa * len(problem.trees))
+    return 0.01 + 1e-6 * (18 * taxa + 2 * tips + 0.2 * taxa * len(problem.trees))

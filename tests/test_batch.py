@@ -44,6 +44,11 @@ def test_many_collections_keep_their_order_and_hosts():
     assert second.explain("Gibbon").trees
 
 
+def test_options_reach_every_collection():
+    results = bs.solve_many([parse("((a,b),c);")] * 2, "masp", True, exclude=iter("a"))
+    assert [result.kept for result in results] == [("b", "c")] * 2
+
+
 def test_errors_name_the_collection_or_pair():
     trees = parse("((a,b),c); ((a,c),b);")
     with pytest.raises(bs.InputError, match="collection 2: no trees"):

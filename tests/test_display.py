@@ -55,6 +55,7 @@ def test_notebook(result):
     page = ElementTree.fromstring(result._repr_html_())
     assert [text.text for text in page.iterfind(".//{*}text")] == list(result.tree.taxa)
     assert "Dropped: c" in "".join(page.itertext())
+    assert result.plot()._repr_png_().startswith(b"\x89PNG")
 
 
 def test_report(result):

@@ -7,6 +7,7 @@ import random
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -39,11 +40,16 @@ def check_can_save(path: PathName) -> str:
 
 
 def save(figure: Figure, path: PathName) -> None:
-    """Write a figure atomically, with its labels as text where the format has text."""
+    """Write a figure atomically."""
+    write_file(path, _render(figure, check_can_save(path)))
+
+
+def _render(figure: Figure, kind: str) -> bytes:
+    """The image, with its labels as text where the format has text."""
     image = io.BytesIO()
     with _matplotlib().rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
-        figure.savefig(image, format=check_can_save(path), dpi=130)
-    write_file(path, image.getvalue())
+        figure.savefig(image, format=kind, dpi=130)
+    return image.getvalue()
 
 
 def plot(supertree: Tree, inputs: Sequence[Tree], headline: str) -> Figure:
@@ -65,6 +71,7 @@ def plot(supertree: Tree, inputs: Sequence[Tree], headline: str) -> Figure:
     width, height = max(6.5, lefts[-1]), HEADER + max(sum(map(_height, column)) for column in columns) + GAP
 
     figure = Figure(figsize=(width, height), facecolor="white")
+    vars(figure)["_repr_png_"] = partial(_render, figure, "png")  # a notebook shows it without pyplot
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
     axes.set_axis_off()
     _write(axes, GAP, 0.25, headline, fontsize=11, fontweight="bold")

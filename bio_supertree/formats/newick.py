@@ -33,7 +33,7 @@ _FIELD = re.compile(rf"\s*+(?:{NUMBER}|[-+]?(?:nan|inf(?:inity)?|na))?+\s*+", re
 _HYBRID = re.compile(r"#(?:H|LGT|R)\d+$|^#\d+$")
 _TREE_NAME = re.compile(rf"({QUOTED}|[^\n(),;:=\[\]\t]++)[ ]*+[:=\t](?={PAD}\()")
 _TREE_COUNT = re.compile(r"(\d{1,9})[ \t]*+\n")
-_REMARK = re.compile(r"(?:#|//)[^\n]*+")
+REMARK = re.compile(r"(?:#|//)[^\n]*+")
 _LONE_TIP = re.compile(rf"(?:{QUOTED}|[^\s(),;:\[\]]++)(?::{NUMBER})?+{PAD};")
 _BARE = re.compile(r"[A-Za-z0-9_.]+")
 
@@ -66,7 +66,7 @@ def read(collector: Collector) -> None:
             collector.rooted = rooted
         if offset == len(content):
             break
-        if remark := _REMARK.match(content, offset):
+        if remark := REMARK.match(content, offset):
             if re.search(r"\)[^();]*+;\s*+$", remark[0]):
                 warn(
                     f"{collector.text.name}, line {collector.text.line(offset)}: skipped a commented-out tree"

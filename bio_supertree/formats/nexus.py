@@ -7,7 +7,7 @@ from bio_supertree.errors import warn
 from bio_supertree.formats import newick
 from bio_supertree.formats.annotations import rooting_in
 from bio_supertree.formats.collector import Collector
-from bio_supertree.formats.newick import COMMENT, QUOTED, quote, skip_padding, unquote
+from bio_supertree.formats.newick import COMMENT, QUOTED, REMARK, quote, skip_padding, unquote
 from bio_supertree.tree import Tree, taxon_key
 
 _TOKEN = re.compile(rf"{QUOTED}|[;=,(]|[^\s;=,(\[\]'\"][^\s;=,(\[\]]*+")
@@ -34,7 +34,9 @@ class _Reader:
         while command := self._token().lower():
             if command in (";", "#nexus"):
                 continue
-            if command == "begin":
+            if not self.block and (remark := REMARK.match(self.content, self.offset - len(command))):
+                self.offset = remark.end()
+            elif command == "begin":
                 self._begin()
             elif command in ("end", "endblock"):
                 self.block = ""

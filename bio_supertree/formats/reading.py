@@ -82,6 +82,8 @@ def _recognise(collector: Collector) -> str:
     if not content or content.isspace():
         collector.fail(1, "the file is empty: it holds no trees")
     start = newick.skip_padding(content, 0)
+    while not _NEXUS.match(content, start) and (remark := newick.REMARK.match(content, start)):
+        start = newick.skip_padding(content, remark.end())
     opening = content[start : start + 1]
     if opening == "<":
         if root := _XML_ROOT.search(content):

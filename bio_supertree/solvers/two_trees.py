@@ -25,12 +25,8 @@ def is_agreement(problem: Problem) -> bool:
 
 def suits(problem: Problem) -> bool:
     """Whether a kernel can finish this in reasonable time and memory."""
-    if (
-        len(problem.trees) != 2
-        or len(problem.taxa) < 3
-        or not is_agreement(problem)
-        or problem.weigh(problem.taxa) >= MOST_WEIGHT
-    ):
+    fits = len(problem.taxa) > 2 and problem.weigh(problem.taxa) < MOST_WEIGHT
+    if len(problem.trees) != 2 or not fits or not is_agreement(problem):
         return False
     return _is_binary(problem) or min(_steps(tree, problem.rooted) for tree in problem.trees) < MOST_STEPS
 

@@ -70,7 +70,7 @@ def with_ortools(clauses, taxa, variables):
         model.add_bool_or([flags[literal] if literal > 0 else ~flags[-literal] for literal in clause])
     model.maximize(sum(flags[1 : taxa + 1]))
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, SECONDS
-    solver.parameters.optimize_with_core = True  # its best setting here
+    solver.parameters.optimize_with_core = True  # core-guided, like ours
     solver.solve(model)
     return round(solver.objective_value), math.floor(solver.best_objective_bound + 1e-6)
 

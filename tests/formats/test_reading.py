@@ -111,6 +111,7 @@ def test_a_published_file_with_carriage_returns_only():
         "# my trees, run 1 (best)\n\n// more\n((a,b),c);",
         "((a[x[y]z],[pre]b)[&a={1,2}]:[b]1[c],c)[tail];",
         "( ( 'a' , \"b\" ) x , c ) root : 0 ;",
+        "# saved on Monday\n\n#NEXUS\nbegin trees; tree t = ((a,b),c); end;",
         "#NEXUS\nbegin trees; utree t = ((a,b),c); endblock;",
         "#nexus\nbegin data; matrix x O'Brien 'a;b' (01); end; BEGIN TREES; TREE * 't 1'=((a,b),c);",
         "#NEXUS\nbegin trees; translate one a, two b,; tree t = ((one,two),c); end;",

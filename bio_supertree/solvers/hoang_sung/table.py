@@ -19,11 +19,12 @@ def solve(problem: Problem, tracker: Tracker) -> None:
     """All four algorithms: they differ only in their pieces and in how a cell divides."""
     forest = Forest(problem)
     cells = math.prod(map(count_pieces, forest.trees))
-    if cells > MOST_CELLS:
+    most = MOST_CELLS // (1 + len(problem.taxa) // 2000)  # long masks make each cell larger
+    if cells > most:
         power = math.log10(cells)
         raise InputError(
             f"the table of the solver 'hoang-sung' would have {10 ** (power % 1):.1f}e{int(power)} cells, "
-            f"and the limit is {MOST_CELLS:,}; use solver='auto' (--solver auto), which is also exact"
+            f"and the limit is {most:,}; use solver='auto' (--solver auto), which is also exact"
         )
     table = _Table(forest, tracker)
     try:
