@@ -4,8 +4,8 @@ import argparse
 import math
 from typing import Any
 
-from bio_supertree.api import methods
 from bio_supertree.formats.writing import FORMATS
+from bio_supertree.plugins.registry import registry
 
 # For each task beyond finding one tree, the options that would have no effect on it.
 _SINGLE = ("explain", "report", "plot", "draw")
@@ -71,7 +71,8 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("method", metavar="METHOD", help=f"one of: {', '.join(methods())}".replace("%", "%%"))
+    methods = "; ".join(f"{method.name}: {method.summary}" for method in registry().methods.undisputed())
+    add("method", metavar="METHOD", help=methods.replace("%", "%%"))
     add("files", metavar="FILE", nargs="+", help="Newick, NEXUS, phyloXML, NeXML or TNT; - is standard input")
     add("--version", action=_Version, nargs=0, help="show the version and exit")
 

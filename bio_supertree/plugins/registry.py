@@ -29,6 +29,9 @@ class _Shelf(Generic[Offer]):
     def names(self) -> list[str]:
         return sorted(self.claims)
 
+    def undisputed(self) -> list[Offer]:
+        return [self.get(name) for name in self.names() if not self.dispute(name)]
+
     def dispute(self, name: str) -> str | None:
         plugins = sorted(plugin for plugin, _ in self.claims[name])
         if len(plugins) < 2:

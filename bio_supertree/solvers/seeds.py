@@ -7,7 +7,8 @@ import numpy as np
 
 from bio_supertree.problem import Problem
 from bio_supertree.solvers.forest import mask_of
-from bio_supertree.solvers.kernels.clashes import list_clashes, pick_clashes
+from bio_supertree.solvers.kernels.clashes import list_clashes
+from bio_supertree.solvers.kernels.covering import pick_clashes
 from bio_supertree.solvers.kernels.runtime import Ints, pack, run
 
 MOST_SEEDS = 60_000
@@ -22,8 +23,8 @@ def pairwise_conflicts(problem: Problem, tick: Callable[[int], None]) -> list[li
     codes = np.random.default_rng(0).integers(0, 2**62, count, dtype=np.int64)
 
     def find(halt: Ints) -> Ints:
-        rows, volumes = list_clashes(*trees, codes, problem.method == "masp", problem.rooted, halt)
-        rows = rows[np.argsort(-volumes, kind="stable")]
+        rows = list_clashes(*trees, codes, problem.method == "masp", problem.rooted, halt)
+        rows = rows[np.argsort(-rows[:, -1], kind="stable")]
         most = min(MOST_SEEDS, MARK_BITS // count)
         return rows[pick_clashes(trees.taxa, trees.tips, rows, count, problem.rooted, most, halt)]
 
@@ -38,7 +39,7 @@ def pairwise_conflicts(problem: Problem, tick: Callable[[int], None]) -> list[li
         tick(5)
         inside = mask(i, *ends[:2]) & mask(j)
         outside = mask(i) & mask(j) & ~inside
-        cut, other_cut = mask(j, *ends[2:4]), mask(j, *ends[4:])
+        cut, other_cut = mask(j, *ends[2:4]), mask(j, *ends[4:6])
         classes = [inside & cut, inside & ~cut, outside & other_cut, outside & ~other_cut]
         conflicts.append(classes[:3] if problem.rooted else classes)
     return conflicts

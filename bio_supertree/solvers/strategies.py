@@ -1,20 +1,14 @@
 """The built-in solvers as users name them, and how `auto` chooses among them."""
 
-import heapq
 import math
-import time
-from collections.abc import Callable
 
 from bio_supertree.errors import InputError
 from bio_supertree.problem import Problem, Tracker
 from bio_supertree.solvers import greedy, same_taxa, two_trees
 from bio_supertree.solvers.forest import Forest
-from bio_supertree.solvers.reductions import Reduction
+from bio_supertree.solvers.parts import in_parts, unconstrained
 from bio_supertree.solvers.rootings import search_exactly, search_for
 from bio_supertree.solvers.search import Search
-from bio_supertree.topology import Topology
-
-Strategy = Callable[[Problem, Tracker], None]
 
 # Below these sizes the search ends sooner than Numba loads.
 KERNEL_TAXA = 64
@@ -25,24 +19,23 @@ TRIAL_WORK = 300_000
 TRIAL_WORK_PER_TAXON = 200
 FEW_TREES = 4
 HUGE_TAXA = 20_000
-REPORT_SECONDS = 0.05
 
 
 def auto(problem: Problem, tracker: Tracker) -> None:
     """The fastest exact method for each part of the problem."""
-    _in_parts(problem, tracker, _quickly, _thoroughly)
+    in_parts(problem, tracker, _quickly, _thoroughly)
 
 
 def search(problem: Problem, tracker: Tracker) -> None:
     """The memoised search alone."""
-    _in_parts(problem, tracker, _greedily, lambda part, side: search_exactly(Forest(part), side))
+    in_parts(problem, tracker, _greedily, lambda part, side: search_exactly(Forest(part), side))
 
 
 def hitting_set(problem: Problem, tracker: Tracker) -> None:
     """The hitting-set solver alone."""
     from bio_supertree.solvers.hitting_set import solve
 
-    _in_parts(problem, tracker, _greedily, lambda part, side: solve(Forest(part), side))
+    in_parts(problem, tracker, _greedily, lambda part, side: solve(Forest(part), side))
 
 
 def cliques(problem: Problem, tracker: Tracker) -> None:
@@ -57,14 +50,14 @@ def cliques(problem: Problem, tracker: Tracker) -> None:
             )
         Cliques(Forest(part), side).search(math.inf)
 
-    _in_parts(problem, tracker, _greedily, solve)
+    in_parts(problem, tracker, _greedily, solve)
 
 
 def portfolio(problem: Problem, tracker: Tracker) -> None:
     """The general solvers side by side, with no trial of the quick ones."""
     from bio_supertree.solvers.portfolio import race
 
-    _in_parts(problem, tracker, _greedily, race)
+    in_parts(problem, tracker, _greedily, race)
 
 
 def for_two_trees(problem: Problem, tracker: Tracker) -> None:
@@ -79,19 +72,19 @@ def for_two_trees(problem: Problem, tracker: Tracker) -> None:
             _greedily(part, side)
         two_trees.solve(part, side)
 
-    _in_parts(problem, tracker, solve)
+    in_parts(problem, tracker, solve)
 
 
 def for_same_taxa(problem: Problem, tracker: Tracker) -> None:
     """The path for trees on the same taxa."""
-    _in_parts(problem, tracker, same_taxa.solve)
+    in_parts(problem, tracker, same_taxa.solve)
 
 
 def hoang_sung(problem: Problem, tracker: Tracker) -> None:
     """The paper's dynamic programs, with no reductions."""
     from bio_supertree.solvers.hoang_sung.table import solve
 
-    tracker.offer(_unconstrained(problem))
+    tracker.offer(unconstrained(problem))
     solve(problem, tracker)
 
 
@@ -136,45 +129,3 @@ def _thoroughly(problem: Problem, tracker: Tracker) -> None:
 
         tracker.solver = "portfolio"
         race(problem, tracker)
-
-
-def _unconstrained(problem: Problem) -> Topology[int]:
-    """The heaviest tree that is too small to contradict anything."""
-    return Topology.star(
-        heapq.nlargest(2 if problem.rooted else 3, problem.taxa, key=problem.weights.__getitem__)
-    )
-
-
-def _in_parts(problem: Problem, tracker: Tracker, *stages: Strategy) -> None:
-    """Reduce, take every unproven part through each stage in turn, and put the tree together."""
-    reduction = Reduction(problem)
-    sides = [Tracker(part, tracker.deadline) for part in reduction.parts]
-    for side in sides:
-        side.offer(_unconstrained(side.problem))
-        side.offer(tracker.tree.restrict(side.problem.taxa))
-    free_size = len(problem.taxa) - sum(len(part.taxa) for part in reduction.parts)
-    due = 0.0
-
-    def report() -> None:
-        size = free_size + sum(len(side.tree.taxa) for side in sides)
-        tracker.in_hand = size, reduction.free_weight + sum(side.weight for side in sides)
-        tracker.cap(reduction.free_weight + sum(side.bound for side in sides))
-
-    def watch() -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            report()
-            tracker.watch()
-            due = time.monotonic() + REPORT_SECONDS
-
-    try:
-        for stage in stages:
-            for side in sides:
-                if not side.proven:
-                    side.watch = watch
-                    side.tick()
-                    stage(side.problem, side)
-    finally:
-        report()
-        tracker.offer(reduction.restore([side.tree for side in sides]))
-        tracker.solver = sides[-1].solver if sides else None

@@ -37,6 +37,13 @@ def lean(function: Function) -> Function:
     return compiled(function, _nrt=False)
 
 
+@lean
+def scramble(value: int) -> int:
+    """A hash of a machine word."""
+    value = (value ^ (value >> 31)) * 0x2545F4914F6CDD1D
+    return value ^ (value >> 29)
+
+
 def run(tick: Callable[[], None], *jobs: Callable[[Ints], Value]) -> list[Value]:
     """Run jobs side by side. Each gets the flag: it must return soon after `halt[0]` is set."""
     halt = np.zeros(1, np.int64)
