@@ -13,7 +13,7 @@ from bio_supertree.solvers.search import Search
 FIRST_TURN = 500_000
 FEW_TREES = 4  # where the memoised search is at its best
 NEARLY_DONE = 0.9  # a clique search that has come this far may yet finish
-STALLED_TURNS = 3
+STALLED_TURNS = 4
 MANY_TAXA = 2000  # too many to search for roots, or to give MaxSAT all at once
 FIRST_WINDOW = 250
 

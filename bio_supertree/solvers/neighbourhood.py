@@ -14,7 +14,7 @@ from bio_supertree.solvers.seeds import pairwise_conflicts
 from bio_supertree.solvers.validity import Checker
 
 STEPS_PER_WORK = 350
-HEATS = (0.15, 0.25, 0.4)  # in units of a typical weight
+HEATS = (0.25, 2, 0.5, 4, 1, 8)  # in typical weights: cool rounds polish, hot ones move whole clades
 MOST_LINKS = 40_000_000
 
 
@@ -45,9 +45,8 @@ class Neighbourhood:
         while tracker.work < until and not tracker.proven:
             seed = next(self._rounds)
             steps = min(1_000_000 * STEPS_PER_WORK, (200 + 40 * stalled) * (self._links + len(kept)))
-            job = partial(
-                anneal, self._linked(), self._weights, kept, typical * HEATS[seed % len(HEATS)], steps, seed
-            )
+            heat = typical * HEATS[seed % len(HEATS)]
+            job = partial(anneal, self._linked(), self._weights, kept, heat, steps, seed)
             [(kept, spent)] = run(lambda: tracker.tick(0), job)
             tracker.tick(2000 + spent // STEPS_PER_WORK + self._links // 20)
             proposed = mask_of(np.flatnonzero(kept).tolist())
