@@ -19,7 +19,7 @@ from bio_supertree.solvers.validity import Checker
 from bio_supertree.topology import Topology
 
 MOST_TAXA = 191
-MOST_TRIPLES = 10**9
+MOST_TRIPLES = 10**8
 SLICE = 20_000_000
 STEPS_PER_WORK = 700
 ROOT = -1
@@ -100,6 +100,7 @@ class Cliques:
         if problem.rooted:
             trees = [Topology.join([tree, Topology.star([ROOT])]) for tree in trees]
         packed = pack(trees)
+        self.tracker.tick(_triples(problem) // 40 + len(taxa) ** 3 // 20)
 
         def tabulate(order: list[int], halt: Ints) -> Ints:
             numbers = np.argsort(order)[np.searchsorted(sorted(order), packed.taxa)].astype(np.int64)
@@ -111,5 +112,4 @@ class Cliques:
         ]
         taxa = [taxa[index] for index in np.argsort(-np.array(clashes, float), kind="stable")]
         [table] = run(lambda: self.tracker.tick(0), partial(tabulate, taxa))
-        self.tracker.tick(_triples(problem) // 40 + len(taxa) ** 3 // 20)
         return taxa, table

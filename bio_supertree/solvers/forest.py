@@ -81,6 +81,7 @@ class MaskTree:
     """One input tree, whose subtrees are shared between all of its rootings."""
 
     def __init__(self, forest: Forest, index: int, shape: Shape) -> None:
+        given, shape = shape, shape if forest.problem.rooted else shape.unroot()
         self.forest, self.index, self.shape = forest, index, shape
         self.mask = mask_of(shape.taxa)
         self.tips = len(shape.taxa)
@@ -90,6 +91,10 @@ class MaskTree:
         for vertex, children in enumerate(self.below):
             for child in children:
                 self.parent[child] = vertex
+        self._given = len(self.spans) - 1
+        if len(shape.clades) < len(given.clades):  # a two-child root has become an edge
+            half = next(span for span in given.root_halves() or () if span != given.clades[-2])
+            self._given = self.edge(self.spans.index(half), self._given)
         self._subtrees: dict[tuple[int, int], Subtree] = {}
 
     def neighbours(self, vertex: int) -> list[int]:
@@ -150,7 +155,7 @@ class MaskTree:
 
     def as_given(self) -> Subtree:
         """The whole tree, rooted as it came."""
-        return self.rooted(len(self.spans) - 1)
+        return self.rooted(self._given)
 
     def rooted_behind(self, subtree: Subtree) -> Subtree:
         """Only what holds wherever outside `subtree` the root may be: that it is a clade."""
@@ -166,10 +171,7 @@ class Forest:
         self.problem = problem
         self.agreement = problem.method == "masp"
         self.spare_bytes = MASK_BYTES
-        self.trees = [
-            MaskTree(self, index, shape if problem.rooted else shape.unroot())
-            for index, shape in enumerate(problem.trees)
-        ]
+        self.trees = [MaskTree(self, index, shape) for index, shape in enumerate(problem.trees)]
         self.mask = union(tree.mask for tree in self.trees)
         # Taxa of one weight share a mask; where that takes more masks, each binary digit has one.
         by_weight: dict[int, list[int]] = defaultdict(list)

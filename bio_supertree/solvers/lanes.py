@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from bio_supertree.problem import Problem, Tracker
-from bio_supertree.solvers import bounds, cliques, hitting_set
+from bio_supertree.solvers import bounds, cliques, greedy, hitting_set
 from bio_supertree.solvers.forest import Forest
 from bio_supertree.solvers.guide import Guide
 from bio_supertree.solvers.neighbourhood import Neighbourhood
@@ -58,8 +58,14 @@ LANES = {"trees": find_trees, "bounds": find_bounds}
 
 
 def _for_neighbourhood(problem: Problem, tracker: Tracker) -> Problem:
-    """A large unrooted problem keeps the roots of the best tree. What is valid then is valid anyway."""
+    """A large unrooted problem gets fixed roots, since what is valid then is valid anyway.
+
+    They are the roots as given, unless rooting every tree like the largest gives a better start.
+    """
     if problem.rooted or len(problem.taxa) <= MANY_TAXA:
         return problem
-    guide = Guide(tracker.tree)
-    return replace(problem, trees=tuple(map(guide.root, problem.trees)), rooted=True)
+    guide = Guide(max(problem.trees, key=lambda tree: len(tree.taxa)))
+    guided = replace(problem, trees=tuple(map(guide.root, problem.trees)), rooted=True)
+    before = tracker.weight
+    greedy.start(Forest(guided), tracker)
+    return guided if tracker.weight > before else replace(problem, rooted=True)

@@ -45,8 +45,8 @@ def cliques(problem: Problem, tracker: Tracker) -> None:
     def solve(part: Problem, side: Tracker) -> None:
         if not suits(part):
             raise InputError(
-                f"the solver 'cliques' does not apply: it takes up to {MOST_TAXA} shared taxa, in a few "
-                "thousand trees; use solver='auto'"
+                f"the solver 'cliques' does not apply: it takes up to {MOST_TAXA} shared taxa, and "
+                "hundreds of trees only on fewer; use solver='auto'"
             )
         Cliques(Forest(part), side).search(math.inf)
 

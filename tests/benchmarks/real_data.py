@@ -3,7 +3,6 @@
 import argparse
 import csv
 import json
-import sys
 
 import bio_supertree as bs
 from tests.benchmarks.measure import COMMAND, collection, heading, process, row
@@ -27,7 +26,7 @@ def main():
     parser.add_argument("--time-limit", default="60")
     options = parser.parse_args()
     names = options.names or sorted(path.stem for path in collection("seabirds").parent.glob("*.nwk"))
-    known, proven, contradicted = known_optima(), 0, []
+    known, proven, larger = known_optima(), 0, []
     heading("Collection (trees, taxa)", "Problem", "Size", "Bound", "Known", "Solver", "Seconds", "MB")
     for name in names:
         trees = bs.read_trees(collection(name))
@@ -47,8 +46,9 @@ def main():
             bs.verify(parse(result["newick"])[0], trees, method, rooted)
             size, bound = result["size"], result["upper_bound"]
             listed = known.get((name, method, rooting), ())
-            if listed and (size > listed[1] or bound < listed[0]):
-                contradicted.append(f"{name} {method} {rooting}: {result['newick']}")
+            assert not listed or bound >= listed[0], f"{name}: our bound is below a known tree"
+            if listed and size > listed[1]:
+                larger.append(f"{name} {method} {rooting}: {result['newick']}")
             proven += result["optimal"]
             cells = size, "proven" if result["optimal"] else bound, "-".join(map(str, sorted(set(listed))))
             row(
@@ -61,8 +61,8 @@ def main():
             )
             title = ""
     print(f"\n{proven} of {len(names) * len(PROBLEMS)} proven.")
-    if contradicted:
-        sys.exit("\n".join(["These contradict the known bounds:", *contradicted]))
+    if larger:
+        print("\nThese verified trees are above the listed upper bound:", *larger, sep="\n")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import pytest
 
 import bio_supertree as bs
 from bio_supertree.problem import no_clock
-from bio_supertree.solvers import bounds, greedy, hitting_set, two_trees
+from bio_supertree.solvers import bounds, greedy, hitting_set, lanes, two_trees
 from bio_supertree.solvers.blocks import build
 from bio_supertree.solvers.forest import Forest, mask_of, members
 from bio_supertree.solvers.kernels import solutions
@@ -123,6 +123,20 @@ def test_folding_pairs_brackets_the_optimum(rooted):
         two_trees.fold(problem, tracker)
         assert is_valid(problem, tracker.tree)
         assert tracker.weight <= optimum(problem) <= tracker.bound < 7
+
+
+@all_four
+def test_each_lane_alone_when_the_problem_counts_as_large(method, rooted, monkeypatch):
+    monkeypatch.setattr(lanes, "MANY_TAXA", 0)
+    monkeypatch.setattr(lanes, "FIRST_WINDOW", 3)
+    monkeypatch.setattr(lanes, "FIRST_TURN", 10)
+    monkeypatch.setattr(lanes.cliques, "MOST_TAXA", 0)
+    for problem in problems(method, rooted, count=6):
+        for lane in lanes.LANES.values():
+            tracker = bs.Tracker(problem)
+            lane(problem, tracker)
+            assert is_valid(problem, tracker.tree)
+            assert tracker.weight == tracker.bound == optimum(problem)
 
 
 def test_compacting_the_pool_keeps_live_solutions():
