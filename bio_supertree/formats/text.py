@@ -84,7 +84,7 @@ def _load(source: Source) -> tuple[str, bytes | str]:
     return name, _gunzip(name, data) if isinstance(data, bytes) and data[:2] == b"\x1f\x8b" else data
 
 
-def _read_all(name: str, stream: IO[Any] | io.BufferedIOBase) -> bytes | str:
+def _read_all(name: str, stream: IO[Any]) -> bytes | str:
     chunks: list[Any] = []
     size = 0
     while chunk := stream.read(_CHUNK):
@@ -101,13 +101,16 @@ def _check_size(name: str, size: int) -> None:
         )
 
 
-def _gunzip(name: str, data: bytes) -> bytes | str:
+def _gunzip(name: str, data: bytes) -> bytes:
     import gzip
     import zlib
 
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            return _read_all(name, stream)
+            # Measure first, holding nothing: that refuses a huge file several times sooner.
+            _check_size(name, stream.seek(limits.FILE_BYTES + 1))
+            stream.seek(0)
+            return stream.read()
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{name}: the gzip data is damaged or cut short ({error})") from error
 
