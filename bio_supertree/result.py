@@ -73,15 +73,20 @@ class Result:
     def explain(self, taxon: Any) -> Explanation:
         """A minimal conflict between a dropped taxon and kept ones."""
         [number] = self._study.taxa.find([taxon], "explain")
-        if (label := self._study.taxa.labels[number]) in self._tree.taxa:
+        if number in self._kept_numbers:
+            label = self._study.taxa.labels[number]
             raise InputError(f"explain: {label!r} was kept, so there is no conflict to explain")
         return describe(self._study, number, {} if number in self._study.excluded else self._blame(number))
+
+    @cached_property
+    def _kept_numbers(self) -> frozenset[int]:
+        return frozenset(self._study.taxa.find(self.kept, "explain"))
 
     @cached_property
     def _blame(self) -> Callable[[int], Mapping[int, Shape]]:
         if not (diagnose := self._study.method.diagnose):
             raise SupertreeError(f"the method {self.method} cannot explain its results")
-        return diagnose(self._study.problem, self._study.taxa.find(self.kept, "explain"))
+        return diagnose(self._study.problem, self._kept_numbers)
 
     def report(self) -> str:
         """A tab-separated table with a row for every taxon: its fate, and the conflict behind it."""

@@ -165,3 +165,12 @@ class Topology(Generic[Taxon]):
         """Whether the tree has no polytomy."""
         missing = len(self.taxa) - 1 - len(self.clades)
         return missing == 0 or (missing == 1 and not rooted and not self.root_halves())
+
+
+def clade_keys(tree: Topology[Taxon], code: Callable[[Taxon], int], rooted: bool) -> set[int]:
+    """Each clade as the sum of its taxa's random codes; unrooted, the same for both sides of a split."""
+    before = list(accumulate(map(code, tree.taxa), initial=0))
+    if rooted:
+        return {before[stop] - before[start] for start, stop in tree.clades}
+    whole = before[-1]
+    return {abs(2 * (before[stop] - before[start]) - whole) for start, stop in tree.clades}

@@ -52,8 +52,9 @@ def parse(argv: list[str] | None) -> argparse.Namespace:
                 "needs --each or --distances" if name in _WORKERS else f"cannot be used with --{options.task}"
             )
             parser.error(f"--{name} {others}")
-    to_json_file = options.json and (options.output or "").lower().endswith(".json")
-    if options.json and options.format and (not options.output or to_json_file):
+    is_json_file = options.json and (options.output or "").lower().endswith(".json")
+    options.json_file = options.output if is_json_file else None
+    if options.json and options.format and (not options.output or is_json_file):
         parser.error("--format with --json needs -o FILE for the tree")
     if [*options.files, options.weights].count("-") > 1:
         parser.error("standard input can be read only once")

@@ -7,7 +7,7 @@ import json
 import os
 import time
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -64,7 +64,7 @@ class Command:
             self.trees, options.method, time_limit=self._left(), progress=progress, **self.settings
         )
         try:
-            self._deliver([result], [result.tree])
+            self._deliver([result])
         finally:
             say(result)
         if options.draw:
@@ -87,12 +87,12 @@ class Command:
         try:
             for count, result in enumerate(found, 1):  # noqa: B007 - the count is reported below
                 if streaming:
-                    self._deliver([result], [result.tree])
+                    self._deliver([result])
                 else:
                     held.append(result)
         finally:
             if held:
-                self._deliver(held, [result.tree for result in held])
+                self._deliver(held)
         self.console.say(f"{count} maximum {'tree' if count == 1 else 'trees'}: the list is complete")
 
     def kernel(self) -> None:
@@ -114,9 +114,7 @@ class Command:
                 **self.settings,
             )
         files = self.options.files
-        self._deliver(
-            results, [replace(result.tree, name=name) for name, result in zip(files, results)], files
-        )
+        self._deliver(results, files)
         for name, result in zip(files, results):
             self.console.say(f"{name}: {result}")
 
@@ -169,18 +167,20 @@ class Command:
         )
         return [name if name in labels else name.strip() for names in lists for name in names if name.strip()]
 
-    def _deliver(self, results: list[bs.Result], trees: list[bs.Tree], files: Iterable[str] = ()) -> None:
+    def _deliver(self, results: list[bs.Result], files: Sequence[str] = ()) -> None:
         """Trees go to -o or standard output. JSON replaces them there, except in a tree file."""
         options = self.options
-        json_file = self.output if options.json and (self.output or "").lower().endswith(".json") else None
-        if not options.json or (self.output and not json_file):
+        if not options.json or (self.output and not options.json_file):
+            trees = [result.tree for result in results]
+            if files:
+                trees = [replace(tree, name=name) for tree, name in zip(trees, files)]
             self._write(self.output, as_text(trees, options.format or format_of(self.output or "")))
         if options.json:
             keys = (*_KEYS, "weight", "weight_bound") if options.weights else _KEYS
             records = [{key: getattr(result, key) for key in keys} for result in results]
             for record, name in zip(records, files):
                 record["file"] = name
-            self._write(json_file, "".join(map(_json, records)))
+            self._write(options.json_file, "".join(map(_json, records)))
 
     def _write(self, path: str | None, text: str) -> None:
         if path is None:

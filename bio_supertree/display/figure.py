@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from bio_supertree.display.layout import branches
 from bio_supertree.errors import InputError, SupertreeError
 from bio_supertree.formats.writing import PathName, write_file
-from bio_supertree.topology import flatten
+from bio_supertree.topology import clade_keys, flatten
 from bio_supertree.tree import Tree, cite
 
 if TYPE_CHECKING:
@@ -106,12 +106,8 @@ def _most_telling(inputs: Sequence[Tree]) -> list[Tree]:
     if len(inputs) <= MOST_INPUTS:
         return list(inputs)
     draw = random.Random(0).getrandbits
-    codes: dict[str, int] = defaultdict(lambda: draw(60))  # a clade is known by its sum of these
-    unseen = {}
-    for index, tree in enumerate(inputs):
-        before = list(accumulate(map(codes.__getitem__, tree.taxa), initial=0))
-        sums = (before[stop] - before[start] for start, stop in tree.clades)
-        unseen[index] = {total if tree.rooted else abs(2 * total - before[-1]) for total in sums}
+    codes: dict[str, int] = defaultdict(lambda: draw(60))
+    unseen = {at: clade_keys(tree, codes.__getitem__, bool(tree.rooted)) for at, tree in enumerate(inputs)}
     chosen = []
     for _ in range(MOST_INPUTS):
         chosen.append(max(unseen, key=lambda index: len(unseen[index])))

@@ -93,15 +93,15 @@ def _tie(blocks: list[int], taxa: int, placed: int) -> None:
     blocks.append(taxa)
 
 
-def contested(views: list[View]) -> tuple[int, list[View]]:
-    """The taxa in two or more views, and the views on those. The other taxa can always stay."""
+def contested(views: list[View]) -> list[View]:
+    """The views on the taxa that two or more of them have. The other taxa can always stay."""
     while True:
         once = twice = 0
         for view in views:
             twice |= once & view.live
             once |= view.live
         if once == twice:
-            return twice, views
+            return views
         views = narrow(views, twice)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from bio_supertree.problem import Problem, Shape, no_clock
-from bio_supertree.solvers.blocks import blocks_of, build, narrow, views_of
+from bio_supertree.solvers.blocks import View, blocks_of, build, narrow, views_of
 from bio_supertree.solvers.conflicts import find_conflict, shrink
 from bio_supertree.solvers.forest import Forest, first, mask_of
 from bio_supertree.solvers.search import Search
@@ -58,16 +58,15 @@ class _Diagnosis:
         block = self.kept | self.problem.rooted << taxon
         views = views_of(roots, block)
         while (blocks := blocks_of(views)) != [block]:
-            for block in blocks:
-                weight = self.forest.weigh(block)
-                tops = [view.top for view in views]
-                if (
-                    block >> taxon & 1
-                    if self.problem.rooted
-                    else self.search.best(tops, block, weight).value < weight
-                ):
-                    break
-            else:
+            block = next((each for each in blocks if self._is_suspect(each, views, taxon)), 0)
+            if not block:
                 return []
             views = narrow(views, block)
         return find_conflict(views, block, no_clock).classes
+
+    def _is_suspect(self, block: int, views: list[View], taxon: int) -> bool:
+        """Rooted, only the taxon's own block can be invalid. Unrooted, the search must tell."""
+        if self.problem.rooted:
+            return bool(block >> taxon & 1)
+        weight = self.forest.weigh(block)
+        return self.search.best([view.top for view in views], block, weight).value < weight

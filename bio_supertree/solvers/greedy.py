@@ -33,7 +33,7 @@ def sweep(
             alive ^= block
             continue
         tick(step_cost(block, views))
-        _, views = contested(views)
+        views = contested(views)
         blocks = blocks_of(views)
         if blocks == [block]:
             conflict = find_conflict(views, block, tick)
@@ -56,6 +56,11 @@ def start(forest: Forest, tracker: Tracker) -> None:
     now = time.monotonic()
     until = now + SWEEP_SHARE * (tracker.deadline - now)
     kept, _ = sweep(forest, roots, forest.mask, tracker.tick, until)
+    offer_if_better(forest, tracker, roots, kept)
+
+
+def offer_if_better(forest: Forest, tracker: Tracker, roots: list[Subtree], kept: int) -> None:
+    """Offer the tree on valid taxa. Building it is slow, so only if it would be the best."""
     if forest.weigh(kept) > tracker.weight:
         tracker.offer(build(roots, kept, tracker.tick))
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from itertools import takewhile
 
 from bio_supertree.problem import Tracker
-from bio_supertree.solvers.blocks import build
 from bio_supertree.solvers.forest import Forest, first, mask_of, members
+from bio_supertree.solvers.greedy import offer_if_better
 from bio_supertree.solvers.maxsat import CoreGuided
 from bio_supertree.solvers.seeds import pairwise_conflicts
 from bio_supertree.solvers.validity import Checker
@@ -37,8 +37,7 @@ def _solve_while_small(forest: Forest, tracker: Tracker, newest_first: bool) -> 
         if (model := formula.optimiser.step(total - tracker.weight)) is not None:
             proposed = forest.mask & ~mask_of([-v - 1 for v in model[: len(problem.weights)] if v < 0])
             kept, roots, conflicts = checker.repair(proposed)
-            if forest.weigh(kept) > tracker.weight:
-                tracker.offer(build(roots, kept, tracker.tick))
+            offer_if_better(forest, tracker, roots, kept)
             formula.forbid(conflicts)
             formula.optimiser.tighten()
         tracker.cap(max(total - formula.optimiser.cost, tracker.weight))

@@ -6,8 +6,8 @@ from itertools import count
 import numpy as np
 
 from bio_supertree.problem import Tracker
-from bio_supertree.solvers.blocks import build
 from bio_supertree.solvers.forest import Forest, mask_of
+from bio_supertree.solvers.greedy import offer_if_better
 from bio_supertree.solvers.kernels.annealing import Conflicts, Lists, anneal
 from bio_supertree.solvers.kernels.runtime import Ints, run
 from bio_supertree.solvers.seeds import pairwise_conflicts
@@ -53,8 +53,7 @@ class Neighbourhood:
             stalled += 1
             if self.forest.weigh(proposed) > tracker.weight:
                 valid, roots, conflicts = self._checker.repair(proposed)
-                if self.forest.weigh(valid) > tracker.weight:
-                    tracker.offer(build(roots, valid, tracker.tick))
+                offer_if_better(self.forest, tracker, roots, valid)
                 self._learn(conflicts)
                 kept, stalled = self._flags(valid), 0
 
@@ -76,18 +75,18 @@ class Neighbourhood:
             self._conflicts.append(np.array([self._numbers[taxa] for taxa in ordered], np.int32))
 
     def _linked(self) -> Conflicts:
+        taxa_of_class = _end_to_end(self._classes)
         return Conflicts(
-            *_both_ways(self._classes, len(self._weights)), *_both_ways(self._conflicts, len(self._classes))
+            taxa_of_class, _inverse(taxa_of_class, len(self._weights)), _end_to_end(self._conflicts)
         )
 
 
-def _both_ways(lists: list[Ints], items: int) -> tuple[Lists, Lists]:
-    """The lists, and for each item the lists that it is in."""
-    lengths = [len(each) for each in lists]
-    flat = np.concatenate([np.zeros(0, np.int32), *lists])
-    owners = np.repeat(np.arange(len(lists), dtype=np.int32), lengths)
-    counts = np.bincount(flat, minlength=items)
-    return (
-        Lists(np.cumsum([0, *lengths]), flat),
-        Lists(np.cumsum([0, *counts]), owners[np.argsort(flat, kind="stable")]),
-    )
+def _end_to_end(lists: list[Ints]) -> Lists:
+    return Lists(np.cumsum([0, *map(len, lists)]), np.concatenate([np.zeros(0, np.int32), *lists]))
+
+
+def _inverse(lists: Lists, items: int) -> Lists:
+    """For each item, the lists that it is in."""
+    owners = np.repeat(np.arange(len(lists.starts) - 1, dtype=np.int32), np.diff(lists.starts))
+    counts = np.bincount(lists.items, minlength=items)
+    return Lists(np.cumsum([0, *counts]), owners[np.argsort(lists.items, kind="stable")])

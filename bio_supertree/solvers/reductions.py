@@ -3,11 +3,11 @@
 import random
 from collections import Counter
 from dataclasses import replace
-from itertools import accumulate, chain
+from itertools import chain
 
 from bio_supertree.problem import Problem, Shape
 from bio_supertree.solvers.assembly import graft
-from bio_supertree.topology import Topology
+from bio_supertree.topology import Topology, clade_keys
 
 MOST_ROUNDS = 10
 
@@ -63,13 +63,8 @@ def _informative(trees: list[Shape], problem: Problem) -> list[Shape]:
     codes = [draw(60) for _ in problem.weights]
     distinct: dict[int, Shape] = {}
     for tree in trees:
-        before = list(accumulate(map(codes.__getitem__, tree.taxa), initial=0))
-        whole = before[-1]
-        if problem.rooted:
-            sums = {before[stop] - before[start] for start, stop in tree.clades}
-        else:
-            sums = {abs(2 * (before[stop] - before[start]) - whole) for start, stop in tree.unroot().clades}
-        distinct.setdefault(hash(frozenset(sums)), tree)
+        keys = clade_keys(tree if problem.rooted else tree.unroot(), codes.__getitem__, problem.rooted)
+        distinct.setdefault(hash(frozenset(keys)), tree)
     return list(distinct.values())
 
 

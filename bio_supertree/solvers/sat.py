@@ -12,8 +12,8 @@ PROPAGATIONS_PER_STEP = 14
 class Oracle:
     """Wraps a PySAT solver so that every call runs in slices."""
 
-    def __init__(self, tick: Callable[[int], None], solver: Solver | None = None) -> None:
-        self.solver = solver or Solver(name=ENGINE)
+    def __init__(self, tick: Callable[[int], None]) -> None:
+        self.solver = Solver(name=ENGINE)
         self._tick = tick
         self._counted = 0
 

@@ -91,7 +91,7 @@ class Search:
         """The blocks that may hold conflicts. A lone one is followed down, to keep the stack low."""
         while True:
             self.tick(step_cost(alive, views))
-            _, views = contested(views)
+            views = contested(views)
             blocks = [(block, narrow(views, block)) for block in blocks_of(views) if block.bit_count() > 2]
             blocks = [block for block in blocks if len(block[1]) > 1]
             if len(blocks) != 1 or blocks[0][0] == alive or self._key(*blocks[0]) in self._memo:

@@ -19,12 +19,11 @@ class Lists(NamedTuple):
 
 
 class Conflicts(NamedTuple):
-    """Taxa, classes and conflicts, linked in both directions."""
+    """Which taxa make up each class, and which classes each conflict."""
 
     taxa_of_class: Lists
     classes_of_taxon: Lists
     classes_of_conflict: Lists
-    conflicts_of_class: Lists
 
 
 @compiled
@@ -35,11 +34,11 @@ def anneal(
     np.random.seed(seed)
     alive = np.zeros(len(weights), np.int64)
     load = np.zeros(len(links.taxa_of_class.starts) - 1, np.int64)  # the live weight of each class
-    broken = np.empty(len(links.conflicts_of_class.items), np.int64)
     evicted = np.empty(len(weights), np.int64)
     # Each conflict watches one empty class, and is looked at only when that class comes alive.
     watching = np.full(len(load), -1, np.int64)
     next_watcher = np.empty(len(links.classes_of_conflict.starts) - 1, np.int64)
+    broken = np.empty(len(next_watcher), np.int64)
     for conflict in range(len(next_watcher)):
         _watch(links, load, watching, next_watcher, conflict)
     opening = np.flatnonzero(kept)
