@@ -3,8 +3,9 @@
 The names in ``__all__`` are the whole public interface.
 """
 
-from bio_supertree.api import masp, mcsp, methods, solver_names, supertree, verify, write_trees
-from bio_supertree.batch import distance_matrix, solve_many
+from bio_supertree.api.batch import distance_matrix, solve_many
+from bio_supertree.api.optima import all_supertrees, kernel
+from bio_supertree.api.solving import masp, mcsp, methods, solver_names, supertree, verify, write_trees
 from bio_supertree.errors import (
     IncompleteSearchError,
     InputError,
@@ -12,15 +13,14 @@ from bio_supertree.errors import (
     SupertreeWarning,
     VerificationError,
 )
-from bio_supertree.explanation import Explanation
 from bio_supertree.formats.reading import read_trees
-from bio_supertree.optima import all_supertrees, kernel
 from bio_supertree.plugins.hooks import Adapter, Method, Solver, hookimpl
-from bio_supertree.problem import Problem, Tracker
-from bio_supertree.result import Result
-from bio_supertree.running import Progress
-from bio_supertree.topology import Topology
-from bio_supertree.tree import Tree
+from bio_supertree.results.explanation import Explanation
+from bio_supertree.results.result import Result
+from bio_supertree.results.running import Progress
+from bio_supertree.trees.problem import Problem, Tracker
+from bio_supertree.trees.topology import Topology
+from bio_supertree.trees.tree import Tree
 
 __all__ = [
     "Adapter",

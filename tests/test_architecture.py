@@ -34,9 +34,9 @@ def test_there_is_no_cycle():
 
 
 def test_each_layer_knows_only_what_it_needs():
-    assert parts_used_by("solvers") == {"errors", "problem", "topology"}
-    assert parts_used_by("formats") == {"errors", "topology", "tree"}
-    assert parts_used_by("definitions") == {"errors", "topology"}
+    assert parts_used_by("solvers") == {"errors", "trees"}
+    assert parts_used_by("formats") == {"errors", "trees"}
+    assert parts_used_by("trees") == {"errors"}
 
 
 def test_only_adapters_import_a_host():

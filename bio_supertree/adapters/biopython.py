@@ -8,8 +8,8 @@ from typing import Any
 from bio_supertree.formats.annotations import rooting_in, support_in
 from bio_supertree.formats.newick import unquote
 from bio_supertree.plugins.hooks import Adapter, hookimpl
-from bio_supertree.topology import flatten
-from bio_supertree.tree import Tree
+from bio_supertree.trees.topology import flatten
+from bio_supertree.trees.tree import Tree
 
 _STILL_QUOTED = re.compile(r"'(?:[^']|'')+'")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from bio_supertree.formats.annotations import support_in
 from bio_supertree.plugins.hooks import Adapter, hookimpl
-from bio_supertree.tree import Tree, taxon_key
+from bio_supertree.trees.tree import Tree, taxon_key
 
 
 @hookimpl

@@ -16,8 +16,8 @@ import bio_supertree as bs
 from bio_supertree.cli.console import Console, OutputError
 from bio_supertree.formats.tables import as_tsv, read_weights
 from bio_supertree.formats.writing import as_text, check_writable, format_of, write_file
-from bio_supertree.inputs import Taxa
 from bio_supertree.plugins.registry import registry
+from bio_supertree.study.inputs import Taxa
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -203,7 +203,7 @@ class Command:
             with client:
                 yield client.get_executor()
         elif self.options.jobs:
-            from bio_supertree.batch import local_pool
+            from bio_supertree.api.batch import local_pool
 
             with local_pool(self.options.jobs) as pool:
                 yield pool

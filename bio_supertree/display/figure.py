@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any
 from bio_supertree.display.layout import branches
 from bio_supertree.errors import InputError, SupertreeError
 from bio_supertree.formats.writing import PathName, write_file
-from bio_supertree.topology import clade_keys, flatten
-from bio_supertree.tree import Tree, cite
+from bio_supertree.trees.topology import clade_keys, flatten
+from bio_supertree.trees.tree import Tree, cite
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

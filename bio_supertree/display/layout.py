@@ -1,6 +1,6 @@
 """Where the nodes of a cladogram go."""
 
-from bio_supertree.tree import Tree
+from bio_supertree.trees.tree import Tree
 
 Line = tuple[tuple[float, float], tuple[float, float]]
 

@@ -5,7 +5,7 @@ from html import escape
 
 from bio_supertree.display.layout import branches
 from bio_supertree.errors import some_of
-from bio_supertree.tree import Tree
+from bio_supertree.trees.tree import Tree
 
 MOST_TIPS = 500
 ROW, WIDTH, LETTER = 15, 240, 7  # pixels

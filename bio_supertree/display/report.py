@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Collection
 
-from bio_supertree.explanation import Explanation
 from bio_supertree.formats.newick import quote
 from bio_supertree.formats.tables import as_tsv
-from bio_supertree.study import Study
+from bio_supertree.results.explanation import Explanation
+from bio_supertree.study.study import Study
 
 COLUMNS = ("taxon", "status", "weight", "input_trees", "conflicts_with", "evidence")
 

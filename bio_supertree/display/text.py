@@ -1,7 +1,7 @@
 """A tree drawn with box characters, one tip to a line."""
 
 from bio_supertree.display.layout import coordinates
-from bio_supertree.tree import Tree
+from bio_supertree.trees.tree import Tree
 
 UP, DOWN, LEFT, RIGHT = 1, 2, 4, 8
 _GLYPHS = " │││─┘┐┤─└┌├─┴┬┼"  # indexed by the directions that a cell links

@@ -6,8 +6,8 @@ from typing import NoReturn
 from bio_supertree.errors import InputError
 from bio_supertree.formats import limits
 from bio_supertree.formats.text import Text
-from bio_supertree.topology import Span
-from bio_supertree.tree import Tree, bad_tip, cite, merge_unary
+from bio_supertree.trees.topology import Span
+from bio_supertree.trees.tree import Tree, bad_tip, cite, merge_unary
 
 
 class Collector:

@@ -8,8 +8,8 @@ from bio_supertree.errors import warn
 from bio_supertree.formats import limits
 from bio_supertree.formats.annotations import NUMBER, rooting_in, support_in
 from bio_supertree.formats.collector import Collector, too_large
-from bio_supertree.topology import Span, Taxon, Topology
-from bio_supertree.tree import Tree
+from bio_supertree.trees.topology import Span, Taxon, Topology
+from bio_supertree.trees.tree import Tree
 
 # Every repeat below is possessive, so no input makes a pattern backtrack.
 COMMENT = r"\[[^\[\]]*+\]"

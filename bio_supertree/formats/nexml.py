@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from bio_supertree.formats.annotations import SUPPORT_KEYS, support_in
 from bio_supertree.formats.collector import Collector, too_large
 from bio_supertree.formats.xml_events import XmlReader, escape
-from bio_supertree.topology import flatten
-from bio_supertree.tree import Tree
+from bio_supertree.trees.topology import flatten
+from bio_supertree.trees.tree import Tree
 
 _USABLE_ID = re.compile(r"[A-Za-z][A-Za-z0-9_.-]*")  # ours start with an underscore
 

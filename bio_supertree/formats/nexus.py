@@ -8,7 +8,7 @@ from bio_supertree.formats import newick
 from bio_supertree.formats.annotations import rooting_in
 from bio_supertree.formats.collector import Collector
 from bio_supertree.formats.newick import COMMENT, QUOTED, REMARK, quote, skip_padding, unquote
-from bio_supertree.tree import Tree, taxon_key
+from bio_supertree.trees.tree import Tree, taxon_key
 
 _TOKEN = re.compile(rf"{QUOTED}|[;=,(]|[^\s;=,(\[\]'\"][^\s;=,(\[\]]*+")
 # The rest of a command that we do not read. There, quotes may span lines or be apostrophes.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from bio_supertree.formats.annotations import support_in
 from bio_supertree.formats.collector import Collector, too_large
 from bio_supertree.formats.xml_events import XmlReader, escape
-from bio_supertree.topology import Span
-from bio_supertree.tree import Tree
+from bio_supertree.trees.topology import Span
+from bio_supertree.trees.tree import Tree
 
 # Where a tip's label may be, best first.
 _LABELS = ("clade/name", "taxonomy/scientific_name", "taxonomy/code", "taxonomy/common_name", "sequence/name")

@@ -11,7 +11,7 @@ from bio_supertree.errors import InputError
 from bio_supertree.formats import newick, tnt
 from bio_supertree.formats.collector import Collector
 from bio_supertree.formats.text import Source, read_text
-from bio_supertree.tree import Tree
+from bio_supertree.trees.tree import Tree
 
 _XML_ROOT = re.compile(r"<(?:[\w.-]++:)?+(phyloxml|nexml)[\s>/]", re.IGNORECASE)
 _NEXUS = re.compile(r"#\s*nexus\b|begin\s+\w+\s*;", re.IGNORECASE)

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from bio_supertree.errors import InputError, warn
 from bio_supertree.formats.text import Source, Text, read_text
-from bio_supertree.tree import taxon_key
+from bio_supertree.trees.tree import taxon_key
 
 _NUMBER = re.compile(r"[-+]?(\d{1,40}([.,]\d{0,40})?|[.,]\d{1,40})([eE][-+]?\d{1,2})?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")

@@ -4,7 +4,7 @@ import re
 
 from bio_supertree.errors import warn
 from bio_supertree.formats.collector import Collector, too_large
-from bio_supertree.topology import Span
+from bio_supertree.trees.topology import Span
 
 TREAD = re.compile(r"(?:^|;)[ \t]*+tread\b\s*+(?:'[^']*+')?+", re.IGNORECASE | re.MULTILINE)
 _TOKEN = re.compile(r"[()*;,]|[^\s()*;,]++|\Z")

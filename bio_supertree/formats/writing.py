@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bio_supertree.errors import InputError, SupertreeError
-from bio_supertree.tree import Tree, writable
+from bio_supertree.trees.tree import Tree, writable
 
 FORMATS = ("newick", "nexus", "phyloxml", "nexml")
 _EXTENSIONS = {".nex": "nexus", ".nexus": "nexus", ".nxs": "nexus", ".trees": "nexus", ".nexml": "nexml"}

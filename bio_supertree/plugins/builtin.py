@@ -1,10 +1,10 @@
 """MASP, MCSP and their solvers, registered as any plugin's would be."""
 
-from bio_supertree.definitions import disagreement, incompatibility
 from bio_supertree.plugins.hooks import Method, Solver, hookimpl
-from bio_supertree.solvers import strategies
-from bio_supertree.solvers.assembly import least_resolved
+from bio_supertree.solvers import auto
+from bio_supertree.solvers.core.assembly import least_resolved
 from bio_supertree.solvers.diagnosis import diagnose
+from bio_supertree.trees.definitions import disagreement, incompatibility
 
 
 @hookimpl
@@ -21,13 +21,13 @@ def supertree_methods() -> list[Method]:
 @hookimpl
 def supertree_solvers() -> list[Solver]:
     solvers = {
-        "auto": strategies.auto,
-        "search": strategies.search,
-        "hitting-set": strategies.hitting_set,
-        "cliques": strategies.cliques,
-        "portfolio": strategies.portfolio,
-        "two-trees": strategies.for_two_trees,
-        "same-taxa": strategies.for_same_taxa,
-        "hoang-sung": strategies.hoang_sung,
+        "auto": auto.auto,
+        "search": auto.search,
+        "hitting-set": auto.hitting_set,
+        "cliques": auto.cliques,
+        "portfolio": auto.portfolio,
+        "two-trees": auto.for_two_trees,
+        "same-taxa": auto.for_same_taxa,
+        "hoang-sung": auto.hoang_sung,
     }
     return [Solver(name, ("masp", "mcsp"), solve, weighted=True) for name, solve in solvers.items()]

@@ -6,9 +6,9 @@ from typing import Any
 
 import pluggy
 
-from bio_supertree.problem import Problem, Shape, Tracker
-from bio_supertree.topology import Topology
-from bio_supertree.tree import Tree
+from bio_supertree.trees.problem import Problem, Shape, Tracker
+from bio_supertree.trees.topology import Topology
+from bio_supertree.trees.tree import Tree
 
 PROJECT = "bio_supertree"
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from bio_supertree.problem import Problem, Shape, no_clock
-from bio_supertree.solvers.blocks import View, blocks_of, build, narrow, views_of
-from bio_supertree.solvers.conflicts import find_conflict, shrink
-from bio_supertree.solvers.forest import Forest, first, mask_of
-from bio_supertree.solvers.search import Search
-from bio_supertree.solvers.validity import Checker
+from bio_supertree.solvers.core.blocks import View, blocks_of, build, narrow, views_of
+from bio_supertree.solvers.core.conflicts import find_conflict, shrink
+from bio_supertree.solvers.core.forest import Forest, first, mask_of
+from bio_supertree.solvers.core.validity import Checker
+from bio_supertree.solvers.search.branching import Search
+from bio_supertree.trees.problem import Problem, Shape, no_clock
 
 
 def diagnose(problem: Problem, kept: Collection[int]) -> Callable[[int], dict[int, Shape]]:

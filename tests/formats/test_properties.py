@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import bio_supertree as bs
 from bio_supertree.formats.writing import FORMATS, as_text
-from bio_supertree.inputs import convert
-from bio_supertree.tree import taxon_key
+from bio_supertree.study.inputs import convert
+from bio_supertree.trees.tree import taxon_key
 from tests import oracle
 from tests.examples import FIXTURES, labels, parse, random_newick
 

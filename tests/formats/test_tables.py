@@ -5,7 +5,7 @@ import pytest
 
 import bio_supertree as bs
 from bio_supertree.formats.tables import as_tsv, read_weights
-from bio_supertree.inputs import Taxa
+from bio_supertree.study.inputs import Taxa
 from tests.examples import parse
 
 UNKNOWN = Taxa(parse("(Homo_sapiens,Pan,a,b,a_b);")).unknown

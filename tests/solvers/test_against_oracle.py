@@ -5,7 +5,7 @@ import random
 import pytest
 
 import bio_supertree as bs
-from bio_supertree.solvers import two_trees
+from bio_supertree.solvers.two_trees import solver as two_trees
 from tests import oracle
 from tests.examples import all_four, assert_sound, caterpillar, labels, parse, random_newick, small_collection
 

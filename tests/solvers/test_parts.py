@@ -7,16 +7,19 @@ import numpy as np
 import pytest
 
 import bio_supertree as bs
-from bio_supertree.problem import no_clock
-from bio_supertree.solvers import bounds, greedy, hitting_set, lanes, two_trees
-from bio_supertree.solvers.blocks import build
-from bio_supertree.solvers.forest import Forest, mask_of, members
-from bio_supertree.solvers.kernels import solutions
-from bio_supertree.solvers.neighbourhood import Neighbourhood
-from bio_supertree.solvers.reductions import Reduction
-from bio_supertree.solvers.seeds import pairwise_conflicts
-from bio_supertree.solvers.validity import Checker
-from bio_supertree.study import Study
+from bio_supertree.solvers.core import greedy
+from bio_supertree.solvers.core.blocks import build
+from bio_supertree.solvers.core.forest import Forest, mask_of, members
+from bio_supertree.solvers.core.reductions import Reduction
+from bio_supertree.solvers.core.validity import Checker
+from bio_supertree.solvers.hitting_set import solver as hitting_set
+from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
+from bio_supertree.solvers.portfolio import bounds, lanes
+from bio_supertree.solvers.portfolio.neighbourhood import Neighbourhood
+from bio_supertree.solvers.two_trees import solutions_kernel as solutions
+from bio_supertree.solvers.two_trees import solver as two_trees
+from bio_supertree.study.study import Study
+from bio_supertree.trees.problem import no_clock
 from tests import oracle
 from tests.examples import all_four, labels, parse, random_newick, small_collection
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from bio_supertree.solvers.forest import MaskTree, Subtree, members, union
+from bio_supertree.solvers.core.forest import MaskTree, Subtree, members, union
 
 
 class Piece(NamedTuple):

@@ -4,11 +4,11 @@ import math
 from itertools import product
 
 from bio_supertree.errors import InputError
-from bio_supertree.problem import Problem, Shape, Tracker
-from bio_supertree.solvers.forest import Forest, members, union
+from bio_supertree.solvers.core.forest import Forest, members, union
 from bio_supertree.solvers.hoang_sung.recurrences import Division, Part, bipartitions, decompositions
 from bio_supertree.solvers.hoang_sung.subtrees import Piece, complete_subtrees, count_pieces, cut_subtrees
-from bio_supertree.topology import Topology, flatten, postorder
+from bio_supertree.trees.problem import Problem, Shape, Tracker
+from bio_supertree.trees.topology import Topology, flatten, postorder
 
 MOST_CELLS = 5_000_000
 

@@ -1,0 +1,180 @@
+"""Many problems at once, on local cores or on any `concurrent.futures.Executor`."""
+
+from __future__ import annotations
+
+import signal
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import combinations_with_replacement
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
+
+from bio_supertree.errors import IncompleteSearchError, InputError, SupertreeError
+from bio_supertree.plugins.registry import registry
+from bio_supertree.results.result import Result, conclude
+from bio_supertree.results.running import Outcome, allowance, attempt, choose_solver, run
+from bio_supertree.study.inputs import collect, is_tree
+from bio_supertree.study.study import Steering, Study
+from bio_supertree.trees.problem import Problem, Shape, Tracker
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+    import numpy as np
+    from numpy.typing import NDArray
+
+Answer = TypeVar("Answer")
+Numbered = list[tuple[int, Shape]]
+
+SMALL_TIPS = 5000  # less work than it takes to start processes or load Numba
+TIPS_PER_TASK = 100_000
+
+
+def solve_many(
+    collections: Iterable[Iterable[Any]],
+    method: str,
+    rooted: bool | None = None,
+    executor: Executor | None = None,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = 60,
+    **steering: Unpack[Steering],
+) -> list[Result]:
+    """Call `supertree` on each collection of trees, in parallel; return the results in order.
+
+    All input is checked before any solving starts. `time_limit` applies to each collection.
+    `executor` defaults to one process for each core, and is left running if you pass one.
+    """
+    if is_tree(collections) or not isinstance(collections, Iterable):
+        raise InputError("solve_many takes several collections of trees, such as [trees_a, trees_b]")
+    seconds, studies, hosts = allowance(time_limit), [], []
+    # An iterator of names must serve every collection, not just the first.
+    options: Any = {
+        key: list(value) if isinstance(value, Iterator) else value for key, value in steering.items()
+    }
+    for number, trees in enumerate(collections, 1):
+        try:
+            converted, to_host = collect(trees)
+            studies.append(Study(converted, method, rooted, **options))
+        except InputError as error:
+            raise InputError(f"collection {number}: {error}") from None
+        choose_solver(studies[-1], solver)
+        studies[-1].warn_of_poor_overlap()
+        hosts.append(to_host)
+    outcomes = _spread(
+        _solve_one, [(number, study, solver, seconds) for number, study in enumerate(studies, 1)], executor
+    )
+    return list(map(conclude, studies, outcomes, hosts))
+
+
+def distance_matrix(
+    trees: Iterable[Any],
+    method: str,
+    rooted: bool | None = None,
+    executor: Executor | None = None,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    exclude: Iterable[Any] | None = None,
+    outgroup: Iterable[Any] | None = None,
+    min_support: float | str | None = None,
+) -> NDArray[np.int64]:
+    """For each pair of trees, the number of their shared taxa that must go.
+
+    Every entry is proven. `time_limit` applies to each pair, and raises `IncompleteSearchError`
+    if it is reached. `executor` is as for `solve_many`, and the rest as for `supertree`.
+    """
+    import numpy as np
+
+    study = Study(
+        collect(trees)[0], method, rooted, exclude=exclude, outgroup=outgroup, min_support=min_support
+    )
+    choose_solver(study, solver)
+    shapes = list(enumerate(study.problem.trees))
+    tips = sum(len(shape.taxa) for _, shape in shapes)
+    small = tips * (len(shapes) - 1) < SMALL_TIPS
+    if solver == "auto" and not small and "two-trees" in registry().solvers(method).names():
+        solver = "two-trees"  # over many pairs, loading Numba pays even for small trees
+    # Tiles, so that a task carries few trees, and a lost one costs little to do again.
+    side = max(1, min(int((TIPS_PER_TASK * len(shapes) / max(1, tips)) ** 0.5), len(shapes) // 4))
+    blocks = [shapes[start : start + side] for start in range(0, len(shapes), side)]
+    template, seconds = replace(study.problem, trees=()), allowance(time_limit)
+    tiles = [(template, *pair, solver, seconds) for pair in combinations_with_replacement(blocks, 2)]
+    matrix = np.zeros((len(shapes), len(shapes)), np.int64)
+    for tile in _spread(_measure_tile, tiles, executor, small):
+        for row, column, distance in tile:
+            matrix[row, column] = matrix[column, row] = distance
+    return matrix
+
+
+@contextmanager
+def local_pool(workers: int | None = None) -> Iterator[Executor]:
+    """Processes on this machine. Unlike the standard pool, loky needs no guarded main module."""
+    from loky import ProcessPoolExecutor
+
+    # Ctrl-C is for this process alone, which then ends the others.
+    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    try:
+        yield pool
+    except BaseException:
+        pool.shutdown(kill_workers=True)
+        raise
+    pool.shutdown()
+
+
+def _solve_one(number: int, study: Study, solver: str, seconds: float) -> Outcome:
+    try:
+        outcome = run(study, solver, seconds)
+    except SupertreeError as error:
+        raise type(error)(f"collection {number}: {error}") from None
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    return outcome
+
+
+def _measure_tile(
+    template: Problem, rows: Numbered, columns: Numbered, name: str, seconds: float
+) -> list[tuple[int, int, int]]:
+    solver = registry().solver(template.method, name)
+    distances = []
+    for row, one in rows:
+        for column, other in columns:
+            if row < column and (shared := set(one.taxa).intersection(other.taxa)):
+                problem = replace(template, trees=(one, other)).only(sorted(shared))
+                tracker = attempt(solver, Tracker(problem, time.monotonic() + seconds))
+                if not tracker.proven:
+                    raise IncompleteSearchError(
+                        f"the distance of trees {row + 1} and {column + 1} was not proven in time"
+                    )
+                distances.append((row, column, len(shared) - tracker.weight))
+    return distances
+
+
+def _spread(
+    task: Callable[..., Answer],
+    arguments: Sequence[tuple[Any, ...]],
+    executor: Executor | None,
+    small: bool = False,
+) -> list[Answer]:
+    """The answers in order. Tasks are pure, so an executor may run one again after losing a worker."""
+    if executor is None:
+        if small or len(arguments) < 2:
+            return [task(*each) for each in arguments]
+        with local_pool() as pool:
+            return _spread(task, arguments, pool)
+    from concurrent.futures import BrokenExecutor, Executor
+
+    if not isinstance(executor, Executor):
+        raise InputError(
+            "executor must be a concurrent.futures.Executor; from a Dask client, pass client.get_executor()"
+        )
+    futures: list[Future[Answer]] = []
+    try:
+        futures.extend(executor.submit(task, *each) for each in arguments)
+        return [future.result() for future in futures]
+    except BrokenExecutor as error:
+        raise SupertreeError(f"a worker died and the executor cannot go on: {error}") from error
+    finally:
+        for future in futures:
+            future.cancel()

@@ -1,0 +1,111 @@
+"""Every maximum tree, and the taxa that they all share.
+
+Both rest on one question: which optimum keeps the fewest of some given taxa? Weights ask it, so
+any solver that takes weights can answer.
+"""
+
+import time
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from typing import Any, Unpack
+
+from bio_supertree.errors import IncompleteSearchError
+from bio_supertree.results.result import Result, conclude
+from bio_supertree.results.running import Outcome, allowance, attempt, choose_solver, run
+from bio_supertree.study.inputs import collect
+from bio_supertree.study.study import Steering, Study, without
+from bio_supertree.study.weights import insist
+from bio_supertree.trees.problem import Shape, Tracker
+
+
+def all_supertrees(
+    trees: Iterable[Any],
+    method: str,
+    rooted: bool | None = None,
+    solver: str = "auto",
+    time_limit: float | None = 60,
+    **steering: Unpack[Steering],
+) -> Iterator[Result]:
+    """Yield, lazily, one result for each maximum set of taxa. Options as for `supertree`.
+
+    `time_limit` covers all the solving, but not the time spent between results. If it runs out,
+    `IncompleteSearchError` is raised: a loop that ends normally has seen every optimum.
+    """
+    converted, to_host = collect(trees)
+    optima = _Optima(Study(converted, method, rooted, **steering), solver, time_limit)
+    return (conclude(optima.study, outcome, to_host) for outcome in optima.each())
+
+
+def kernel(
+    trees: Iterable[Any],
+    method: str,
+    rooted: bool | None = None,
+    solver: str = "auto",
+    time_limit: float | None = 60,
+    **steering: Unpack[Steering],
+) -> tuple[str, ...]:
+    """The taxa that are in every maximum tree, sorted. Options as for `supertree`.
+
+    Raises `IncompleteSearchError` if the time runs out before that is proven.
+    """
+    optima = _Optima(Study(collect(trees)[0], method, rooted, **steering), solver, time_limit)
+    witness = optima.first().tree
+    shared = set(witness.taxa)
+    while not shared.issubset((witness := optima.avoiding(shared, witness)).taxa):
+        shared.intersection_update(witness.taxa)
+    return optima.study.labels(shared)
+
+
+class _Optima:
+    def __init__(self, study: Study, solver: str, time_limit: float | None) -> None:
+        study.warn_of_poor_overlap()
+        self.study, self._solver = study, choose_solver(study, solver, weighted=True)
+        self._limit, self._spent = allowance(time_limit), 0.0
+
+    def first(self) -> Outcome:
+        outcome = run(self.study, self._solver.name, self._limit)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        self._spent = outcome.seconds
+        self._insist_on_proof(self.study.problem.weigh(outcome.tree.taxa) == outcome.bound)
+        return outcome
+
+    def each(self) -> Iterator[Outcome]:
+        yield (outcome := self.first())
+        # Each region holds the optima with some taxa in and some out; one of them is known.
+        regions = [(outcome.tree, self.study.required, frozenset[int]())]
+        while regions:
+            known, required, excluded = regions.pop()
+            other = self.avoiding(known.taxa, known, required, excluded)
+            if missing := set(known.taxa).difference(other.taxa):
+                yield outcome._replace(tree=other, seconds=self._spent)
+                pivot = {min(missing)}
+                regions += [(known, required | pivot, excluded), (other, required, excluded | pivot)]
+
+    def avoiding(
+        self,
+        taxa: Collection[int],
+        known: Shape,
+        required: frozenset[int] = frozenset(),
+        excluded: frozenset[int] = frozenset(),
+    ) -> Shape:
+        """The optimum with the fewest of these taxa, in the region where `known` is one."""
+        began = time.monotonic()
+        weights = [weight * (len(taxa) + 1) for weight in self.study.problem.weights]
+        for taxon in taxa:
+            weights[taxon] -= 1
+        problem = without(self.study.problem, excluded)
+        problem = replace(problem, weights=insist(weights, required | self.study.required)[0])
+        tracker = Tracker(problem, began + self._limit - self._spent)
+        tracker.offer(known)
+        attempt(self._solver, tracker)
+        self._spent += time.monotonic() - began
+        self._insist_on_proof(tracker.proven)
+        return tracker.tree
+
+    def _insist_on_proof(self, proven: bool) -> None:
+        if not proven:
+            raise IncompleteSearchError(
+                "the search was cut short before all maximum trees were accounted for, so the answer is "
+                "incomplete; raise time_limit (--time-limit)"
+            )

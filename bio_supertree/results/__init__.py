@@ -1,0 +1,1 @@
+"""Running a solver, and the result with its evidence."""

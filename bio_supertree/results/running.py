@@ -1,0 +1,150 @@
+"""Runs a solver on a study, against the clock, with the required taxa in from the start."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import NamedTuple
+
+from bio_supertree.errors import IncompleteSearchError, InputError, SupertreeError, some_of
+from bio_supertree.plugins.hooks import Solver
+from bio_supertree.plugins.registry import registry
+from bio_supertree.results.explanation import describe
+from bio_supertree.study.study import Study, without
+from bio_supertree.study.weights import insist
+from bio_supertree.trees.problem import Problem, Shape, Stop, Tracker
+
+PROGRESS_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a run stands, as the `progress` callback gets it. The fields are those of `Result`."""
+
+    size: int
+    upper_bound: int
+    weight: float
+    weight_bound: float
+    seconds: float
+
+
+class Outcome(NamedTuple):
+    """What a run found. `bound` is on the weight, in the study's integer units."""
+
+    tree: Shape
+    bound: int
+    solver: str
+    seconds: float
+    interrupted: bool
+
+
+def allowance(time_limit: float | None) -> float:
+    """A time limit as seconds."""
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"time_limit must be a number of seconds, or None for no limit, not {time_limit!r}")
+    return math.inf if time_limit is None else float(time_limit)
+
+
+def choose_solver(study: Study, name: str, weighted: bool = False) -> Solver:
+    """The named solver, if it can honour the study's options."""
+    solver = registry().solver(study.problem.method, name)
+    if (weighted or study.required or study.weights.given) and not solver.weighted:
+        raise InputError(
+            f"the solver {solver.name!r} of {study.problem.method} takes no weights, which "
+            "require=, weights=, all_supertrees and kernel all need"
+        )
+    return solver
+
+
+def run(
+    study: Study,
+    solver_name: str,
+    seconds: float,
+    spent: float = 0,
+    progress: Callable[[Progress], object] | None = None,
+) -> Outcome:
+    """Solve within `seconds`, of which `spent` are gone. Ctrl-C ends the run as the clock would."""
+    began = time.monotonic() - spent
+    solver = choose_solver(study, solver_name)
+    weights, bonus = insist(study.problem.weights, study.required)
+    problem = replace(study.problem, weights=weights) if bonus else study.problem
+    deadline = began + seconds - min(seconds / 2, _finishing_seconds(problem))
+    tracker = Tracker(problem, deadline)
+    due = 0.0
+
+    def report() -> None:
+        nonlocal due
+        if progress and time.monotonic() >= due:
+            size, weight = max(
+                tracker.in_hand, (len(tracker.tree.taxa), tracker.weight), key=lambda pair: pair[1]
+            )
+            bound, shown = tracker.bound - bonus, study.weights.in_user_terms
+            most = study.weights.most_taxa(problem.taxa, bound)
+            progress(Progress(size, most, shown(weight - bonus), shown(bound), time.monotonic() - began))
+            due = time.monotonic() + PROGRESS_SECONDS
+
+    if study.required:
+        tracker.offer(required_tree(study, solver, deadline))
+    tracker.watch = report
+    interrupted = False
+    try:
+        attempt(solver, tracker)
+    except KeyboardInterrupt:
+        if not tracker.weight:
+            raise
+        interrupted = True
+    if not tracker.weight:
+        raise IncompleteSearchError(f"the solver {solver.name!r} stopped without a tree")
+    if tracker.weight > tracker.bound:
+        raise SupertreeError(
+            f"the solver {solver.name!r} found a tree above its own bound; please report this"
+        )
+    due = 0.0
+    report()
+    name = tracker.solver or solver.name
+    return Outcome(tracker.tree, tracker.bound - bonus, name, time.monotonic() - began, interrupted)
+
+
+def attempt(solver: Solver, tracker: Tracker) -> Tracker:
+    """Let a solver work until it returns or its time is up."""
+    problem = tracker.problem
+    if not all(tree.taxa for tree in problem.trees):
+        problem = replace(problem, trees=tuple(tree for tree in problem.trees if tree.taxa))
+    with suppress(Stop):
+        solver.solve(problem, tracker)
+    return tracker
+
+
+def required_tree(study: Study, solver: Solver, deadline: float) -> Shape:
+    """A valid tree on the required taxa, or an error that gives the conflict among them."""
+    problem = without(study.problem, study.problem.taxa - study.required)
+    tracker = Tracker(problem, deadline)
+
+    def stop_once_refuted() -> None:
+        if tracker.bound < problem.weigh(problem.taxa):
+            raise Stop
+
+    tracker.watch = stop_once_refuted
+    kept = set(attempt(solver, tracker).tree.taxa)
+    if kept == study.required:
+        return tracker.tree
+    if tracker.bound == problem.weigh(problem.taxa):
+        raise IncompleteSearchError(
+            "time ran out before a tree with all the required taxa was found; allow more"
+        )
+    conflict = some_of(study.labels(study.required))
+    if diagnose := study.method.diagnose:
+        for taxon in sorted(study.required - kept):
+            if guilty := diagnose(problem, kept)(taxon):
+                conflict = str(describe(study, taxon, guilty))
+                break
+            kept.add(taxon)
+    raise InputError(f"no {problem.method} tree has all the required taxa: {conflict}")
+
+
+def _finishing_seconds(problem: Problem) -> float:
+    """A generous guess at the time needed to assemble, verify and convert the result."""
+    taxa, tips = len(problem.taxa), sum(len(tree.taxa) for tree in problem.trees)
+    return 0.01 + 1e-6 * (18 * taxa + 2 * tips + 0.2 * taxa * len(problem.trees))

@@ -1,0 +1,1 @@
+"""What several solvers share: masks, blocks, conflicts, validity, reductions and running kernels."""

@@ -1,0 +1,101 @@
+"""From a solver's tree to the final one: graft the free taxa, then contract what nothing demands."""
+
+from collections import defaultdict
+from itertools import accumulate
+
+from bio_supertree.solvers.core.guide import Guide
+from bio_supertree.trees.problem import Problem, Shape
+from bio_supertree.trees.topology import Topology, flatten, postorder
+
+
+def graft(stock: Shape, donors: list[Shape], rooted: bool) -> Shape:
+    """Add to `stock` the taxa that only a donor has, where that donor puts them.
+
+    `stock` must be valid for every donor, and no two donors may bring the same new taxon.
+    """
+    guide = Guide(stock)
+    taxon_of = dict(enumerate(stock.taxa))
+    children: list[list[int]] = [*([] for _ in stock.taxa), *stock.children()]
+    beside: dict[int, list[int]] = defaultdict(list)  # new children of a node of the stock
+    above: dict[int, list[list[int]]] = defaultdict(list)  # new forks on its edge, lowest first
+    unattached = []
+
+    def new_node(below: list[int]) -> int:
+        children.append(below)
+        return len(children) - 1
+
+    size = len(children)
+    for donor in donors:
+        if not rooted and donor.clades:
+            donor = guide.root(donor)
+        # Each node of the donor becomes a node of the stock (below `size`) or a new one.
+        image = [guide.tip_of[t] if t in guide.tip_of else new_node([]) for t in donor.taxa]
+        taxon_of.update(zip(image, donor.taxa))
+        for below in donor.children():
+            old = [image[child] for child in below if image[child] < size]
+            new = [image[child] for child in below if image[child] >= size]
+            if len(old) > 1:
+                spans = [guide.spans[node] for node in old]
+                image.append(guide.ancestor(old[0], min(spans)[0], max(spans)[1]))
+                beside[image[-1]] += new
+            elif old:
+                image.append(old[0])
+                above[old[0]].append(new)
+            else:
+                image.append(new_node(new))
+        unattached += [root for root in image[-1:] if root >= size]
+    top = list(range(size))
+    for node in range(size):
+        children[node] = [top[child] for child in children[node]] + beside.get(node, [])
+        for new in above.get(node, ()):
+            top[node] = new_node([top[node], *new])
+    if not top and not unattached:
+        return stock
+    tips, inner = flatten(new_node(top[-1:] + unattached), children.__getitem__)
+    return Topology(tuple(taxon_of[tip] for tip in tips), postorder(span for span, _ in inner))
+
+
+def least_resolved(tree: Shape, problem: Problem) -> Shape:
+    """Contract edges of a valid tree until each one left is the last to show some input's edge."""
+    tree = tree if problem.rooted else tree.unroot()
+    kept = set(tree.taxa)
+    for given in problem.trees:
+        if (problem.method == "masp" or given.is_binary(problem.rooted)) and kept.issubset(given.taxa):
+            return tree  # it is that input, restricted
+    guide = Guide(tree)
+    duties: dict[int, list[set[int]]] = defaultdict(list)
+    for given in problem.trees:
+        for path in _paths(guide, given.restrict(kept), problem.rooted):
+            for node in path:
+                duties[node].append(path)
+    needed = []
+    for node, span in enumerate(tree.clades[:-1], len(tree.taxa)):
+        if any(len(path) == 1 for path in duties[node]):
+            needed.append(span)
+        else:
+            for path in duties[node]:
+                path.remove(node)
+    return Topology(tree.taxa, (*needed, *tree.clades[-1:]))
+
+
+def _paths(guide: Guide, given: Shape, rooted: bool) -> list[set[int]]:
+    """For each inner edge of `given`, the nodes of the supertree whose edges show it."""
+    given = given if rooted else given.unroot()
+    if len(given.clades) < 2:
+        return []
+    # Sums of 1, x and x squared over tip positions x tell a run of tips from any other set.
+    base = len(given.taxa) + 1
+    codes = [1 + base * tip + base**3 * tip * tip for tip in range(len(given.taxa))]
+    before = list(accumulate(codes, initial=0))
+    sums = {guide.tip_of[taxon]: code for taxon, code in zip(given.taxa, codes)}
+    for node in list(sums):
+        while (node := guide.parents[node]) >= 0 and node not in sums:
+            sums[node] = 0
+    paths: dict[int, set[int]] = {before[stop] - before[start]: set() for start, stop in given.clades[:-1]}
+    for node in sorted(sums)[:-1]:
+        sums[guide.parents[node]] += sums[node]
+        if sums[node] in paths:
+            paths[sums[node]].add(node)
+        elif not rooted and before[-1] - sums[node] in paths:
+            paths[before[-1] - sums[node]].add(node)
+    return list(paths.values())

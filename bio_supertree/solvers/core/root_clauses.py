@@ -1,0 +1,94 @@
+"""What has been learnt about where unrooted trees can be rooted, as a SAT formula.
+
+Variables say that a tree's root is at a position, that a subtree is a clade, and that a class
+has a live taxon. A root makes the subtrees around it clades, and a clade does so for its children.
+"""
+
+from collections.abc import Callable
+
+from pysat.formula import IDPool
+
+from bio_supertree.solvers.core.conflicts import Conflict, shrink
+from bio_supertree.solvers.core.forest import MaskTree
+from bio_supertree.solvers.core.sat import Oracle
+
+MOST_CLASSES, MOST_CLAUSES = 50_000, 3_000_000
+
+
+class RootClauses:
+    """Finds roots that avoid every known conflict, or the classes that make this impossible."""
+
+    def __init__(self, tick: Callable[[int], None]) -> None:
+        self._oracle = Oracle(tick)
+        self._variable: Callable[[object], int] = IDPool().id
+        self._roots: dict[MaskTree, dict[int, int]] = {}  # the variable of each position
+        self._classes: dict[int, int] = {}  # the class of each variable
+
+    def is_full(self) -> bool:
+        """Whether it has grown enough that a fresh start is better."""
+        return len(self._classes) > MOST_CLASSES or self._oracle.solver.nof_clauses() > MOST_CLAUSES
+
+    def add(self, conflict: Conflict) -> None:
+        """Learn that these classes cannot all be alive while these subtrees are clades."""
+        clause = []
+        for taxa in conflict.classes:
+            clause.append(self._variable(taxa))
+            self._classes[clause[-1]] = taxa
+        for clade in conflict.clades:
+            if clade.tree not in self._roots:
+                self._describe(clade.tree)
+            if clade.vertex >= clade.tree.tips:  # a tip is always a clade
+                clause.append(self._variable((clade.tree, clade.vertex, clade.origin)))
+        self._oracle.solver.add_clause([-variable for variable in dict.fromkeys(clause)])
+
+    def mend(
+        self, placed: dict[MaskTree, int], anchor: int, alive: int
+    ) -> tuple[dict[MaskTree, int], list[int]]:
+        """New positions for a few of the trees, the last placed first; or else classes in conflict."""
+        present = {tree: self._roots[tree][at] for tree, at in placed.items() if tree in self._roots}
+        hung = [variable for tree, variable in present.items() if tree.mask >> anchor & 1]
+        live = [variable for variable, taxa in self._classes.items() if taxa & alive]
+        wishes = [variable for tree, variable in present.items() if not tree.mask >> anchor & 1]
+        while not self._oracle.solve(hung + live + wishes):
+            core = set(self._oracle.solver.get_core())
+            if core.isdisjoint(wishes):
+                return {}, [
+                    *self._minimal(hung, [variable for variable in live if variable in core]),
+                    1 << anchor,
+                ]
+            wishes.remove(next(variable for variable in reversed(wishes) if variable in core))
+        true = set(self._oracle.solver.get_model())
+        stayed = {*hung, *wishes}
+        moved = {
+            tree: next(position for position, variable in self._roots[tree].items() if variable in true)
+            for tree in present
+            if present[tree] not in stayed
+        }
+        return moved, []
+
+    def _minimal(self, hung: list[int], core: list[int]) -> list[int]:
+        core.sort(key=lambda variable: self._classes[variable].bit_count())
+        core = shrink(core, lambda fewer: self._oracle.solve(hung + fewer, conflicts=200) is False)
+        classes = [self._classes[variable] for variable in core]
+        # A class is alive whenever a subset of it is, so it adds nothing.
+        return [taxa for at, taxa in enumerate(classes) if all(other & ~taxa for other in classes[:at])]
+
+    def _describe(self, tree: MaskTree) -> None:
+        roots = self._roots[tree] = {}
+
+        def imply(cause: int, vertex: int, origin: int) -> None:
+            if vertex >= tree.tips:
+                self._oracle.solver.add_clause([-cause, self._variable((tree, vertex, origin))])
+
+        for vertex in range(tree.tips, len(tree.spans)):
+            roots[vertex] = self._variable((tree, vertex, -1))
+            for other in tree.neighbours(vertex):
+                imply(roots[vertex], other, vertex)
+                on_edge = roots[tree.edge(vertex, other)] = self._variable(
+                    (tree, tree.edge(vertex, other), -1)
+                )
+                imply(on_edge, vertex, other)
+                for onward in tree.neighbours(vertex):
+                    if onward != other:
+                        imply(self._variable((tree, vertex, other)), onward, vertex)
+        self._oracle.solver.add_clause(list(roots.values()))

@@ -1,0 +1,101 @@
+"""Whether a set of taxa has a supertree, and if not, which conflicts are to blame.
+
+Rooted, one sweep decides. Unrooted, the question is NP-hard: roots are guessed, each conflict
+that depends on them becomes a clause, and a SAT solver moves roots until the sweep is clean or
+no way to root the trees is left.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from bio_supertree.solvers.core.blocks import build
+from bio_supertree.solvers.core.conflicts import Conflict
+from bio_supertree.solvers.core.forest import Forest, MaskTree, Subtree, union
+from bio_supertree.solvers.core.greedy import sweep
+from bio_supertree.solvers.core.guide import Guide
+
+if TYPE_CHECKING:
+    from bio_supertree.solvers.core.root_clauses import RootClauses
+
+
+class Repair(NamedTuple):
+    """A valid subset, roots that suit it, and the conflicts that cost the other taxa."""
+
+    kept: int
+    roots: list[Subtree]
+    conflicts: list[list[int]]  # of each, one class must go entirely, whatever the roots
+
+
+class Checker:
+    """Checks one set after another, starting from the roots that suited the last."""
+
+    def __init__(self, forest: Forest, tick: Callable[[int], None]) -> None:
+        self.forest, self.tick = forest, tick
+        self._anchor = -1
+        self._positions: dict[MaskTree, int] = {}
+        self._clauses: RootClauses | None = None
+
+    def repair(self, alive: int) -> Repair:
+        """Drop taxa until the rest are valid. Nothing is dropped from a valid set."""
+        if not self.forest.problem.rooted:
+            if self._clauses and self._clauses.is_full():
+                self._clauses = None
+            return self._repair_unrooted(alive)
+        roots = [tree.as_given() for tree in self.forest.trees]
+        kept, conflicts = sweep(self.forest, roots, alive, self.tick)
+        return Repair(kept, roots, [conflict.classes for conflict in conflicts])
+
+    def _repair_unrooted(self, alive: int) -> Repair:
+        found: list[list[int]] = []
+        while trees := self.forest.informative(alive):
+            self._choose_anchor(alive & union(tree.mask for tree in trees))
+            active = set(trees)
+            placed = {tree: position for tree, position in self._positions.items() if tree in active}
+            roots = [tree.rooted(position) for tree, position in placed.items()]
+            _, conflicts = sweep(self.forest, roots, alive, self.tick)
+            if not conflicts and len(placed) == len(trees):
+                return Repair(alive, roots, found)
+            if not conflicts:
+                self._place_more([tree for tree in trees if tree not in placed], roots, alive)
+            for classes in self._blame(conflicts, placed, alive):
+                found.append(classes)
+                live = [taxa & alive for taxa in classes]
+                if all(live):
+                    # Spare the anchor if possible, since every root found so far depends on it.
+                    alive ^= min(live, key=lambda taxa: (taxa >> self._anchor & 1, self.forest.weigh(taxa)))
+        return Repair(alive, [], found)
+
+    def _choose_anchor(self, candidates: int) -> None:
+        """The supertree's root is ours to choose: beside a taxon that many trees have."""
+        if self._anchor < 0 or not candidates >> self._anchor & 1:
+            self._anchor = anchor = self.forest.commonest(candidates)[0]
+            self._positions = {
+                tree: tree.beside(anchor) for tree in self.forest.trees if tree.mask >> anchor & 1
+            }
+
+    def _place_more(self, waiting: list[MaskTree], roots: list[Subtree], alive: int) -> None:
+        known = alive & union(root.mask for root in roots)
+        guide = Guide(build(roots, known, self.tick))
+        # Those first whose roots the known taxa pin down best.
+        overlaps = sorted(((tree.mask & known).bit_count(), tree.index) for tree in waiting)[::-1]
+        enough = min(overlaps[0][0], max(3, overlaps[0][0] // 4))
+        for tree in [self.forest.trees[index] for overlap, index in overlaps if overlap >= enough]:
+            span, on_edge = guide.root_of(tree.shape)
+            vertex = tree.spans.index(span)
+            self._positions[tree] = tree.edge(vertex, tree.parent[vertex]) if on_edge else vertex
+
+    def _blame(self, conflicts: list[Conflict], placed: dict[MaskTree, int], alive: int) -> list[list[int]]:
+        """The conflicts that no roots can mend. If there are none, move roots to mend the others."""
+        certain = [classes for classes in map(Conflict.whatever_the_roots, conflicts) if classes[-1] & alive]
+        if certain or not conflicts:
+            return certain
+        from bio_supertree.solvers.core.root_clauses import RootClauses
+
+        self._clauses = self._clauses or RootClauses(self.tick)
+        for conflict in conflicts:
+            self._clauses.add(conflict)
+        moved, classes = self._clauses.mend(placed, self._anchor, alive)
+        self._positions.update(moved)
+        return [classes] if classes else []

@@ -1,0 +1,109 @@
+"""Core-guided MaxSAT (the OLL algorithm) on PySAT's solver and totalizers.
+
+PySAT's own RC2 cannot pause at a repeatable point, and shows no model before the optimum. The
+portfolio needs the first, and finding conflicts early needs the second.
+"""
+
+from collections.abc import Callable
+
+from pysat.card import ITotalizer
+
+from bio_supertree.solvers.core.sat import Oracle
+
+PATIENCE = 1000  # conflicts allowed to a call that only tidies up
+
+
+class CoreGuided:
+    """Minimises the weight of false soft literals, while hard clauses keep arriving.
+
+    `cost` is a proven lower bound on that weight at every moment.
+    """
+
+    def __init__(self, soft: dict[int, int], tick: Callable[[int], None], newest_first: bool) -> None:
+        self.oracle = Oracle(tick)
+        self._order = -1 if newest_first else 1  # this decides which cores are found
+        self.cost = 0
+        self._soft = dict(soft)
+        self._top = max(soft)
+        self._level = max(soft.values())  # lighter literals wait until the heavy ones fit
+        self._counters: dict[int, tuple[ITotalizer, int]] = {}  # literal: at most so many are false
+        self._unrelaxed: list[tuple[list[int], int]] = []
+
+    def new_variable(self) -> int:
+        """A variable that is not in use."""
+        self._top += 1
+        return self._top
+
+    def step(self, limit: int) -> list[int] | None:
+        """Raise `cost`, or return a model. Only models that cost less than `limit` are of interest."""
+        for literal in [literal for literal, weight in self._soft.items() if self.cost + weight >= limit]:
+            self.oracle.solver.add_clause([literal])
+            del self._soft[literal]
+        wishes = [literal for literal, weight in self._soft.items() if weight >= self._level]
+        if self.oracle.solve(wishes[:: self._order]):
+            model: list[int] = self.oracle.solver.get_model()
+            return model
+        if core := self._minimise(self.oracle.solver.get_core() or []):
+            self._pay(core)
+        else:
+            self.cost = limit
+        return None
+
+    def tighten(self) -> None:
+        """After a model: ask for more, by counting the cores found so far or adding lighter literals."""
+        if not self._unrelaxed:
+            self._level = max(
+                (weight // 2 + 1 for weight in self._soft.values() if weight < self._level), default=1
+            )
+        while self._unrelaxed:
+            core, weight = self._unrelaxed.pop(0)
+            counter = ITotalizer([-literal for literal in core], ubound=1, top_id=self._top)
+            self._top = max(self._top, counter.top_id)
+            self.oracle.solver.append_formula(counter.cnf.clauses)
+            most = 1
+            while most < len(core) and self.oracle.solve([self._at_most(counter, most)], PATIENCE) is False:
+                self.cost, most = self.cost + weight, most + 1
+            self._wish(counter, most, weight)
+
+    def _minimise(self, core: list[int]) -> list[int]:
+        doubtful = sorted(core, key=lambda literal: -self._soft[literal])
+        needed: list[int] = []
+        while doubtful:
+            literal = doubtful.pop()
+            if self.oracle.solve(needed + doubtful, PATIENCE) is False:
+                smaller = set(self.oracle.solver.get_core() or [])
+                doubtful = [other for other in doubtful if other in smaller]
+            else:
+                needed.append(literal)
+        return needed
+
+    def _pay(self, core: list[int]) -> None:
+        """One literal of the core is false: pay for that once, and later allow one but not two."""
+        weight = min(self._soft[literal] for literal in core)
+        self.cost += weight
+        for literal in core:
+            self._soft[literal] -= weight
+            if not self._soft[literal]:
+                del self._soft[literal]
+            if literal in self._counters:
+                counter, most = self._counters[literal]
+                self._wish(counter, most + 1, weight)
+        if len(core) == 1:
+            self.oracle.solver.add_clause([-core[0]])
+        else:
+            self._unrelaxed.append((core, weight))
+
+    def _wish(self, counter: ITotalizer, most: int, weight: int) -> None:
+        if most < len(counter.lits):
+            literal = self._at_most(counter, most)
+            self._counters[literal] = counter, most
+            self._soft[literal] = self._soft.get(literal, 0) + weight
+
+    def _at_most(self, counter: ITotalizer, most: int) -> int:
+        if most > counter.ubound:
+            counter.increase(ubound=most, top_id=self._top)
+            self._top = max(self._top, counter.top_id)
+            self.oracle.solver.append_formula(
+                counter.cnf.clauses[len(counter.cnf.clauses) - counter.nof_new :]
+            )
+        return -int(counter.rhs[most])

@@ -1,0 +1,45 @@
+"""The conflicts between pairs of trees, found in bulk before any optimising starts."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from bio_supertree.solvers.core.forest import mask_of
+from bio_supertree.solvers.core.kernels import Ints, pack, run
+from bio_supertree.solvers.hitting_set.covering_kernel import pick_clashes
+from bio_supertree.solvers.hitting_set.listing_kernel import list_clashes
+from bio_supertree.trees.problem import Problem
+
+MOST_SEEDS = 60_000
+MOST_WORK = 3_000_000
+MARK_BITS = 600_000_000
+
+
+def pairwise_conflicts(problem: Problem, tick: Callable[[int], None]) -> list[list[int]]:
+    """Lists of classes that cannot all stay. They imply nearly every conflict between two trees."""
+    trees = pack(problem.trees)
+    count = len(problem.weights)
+    codes = np.random.default_rng(0).integers(0, 2**62, count, dtype=np.int64)
+
+    def find(halt: Ints) -> Ints:
+        rows = list_clashes(*trees, codes, problem.method == "masp", problem.rooted, halt)
+        rows = rows[np.argsort(-rows[:, -1], kind="stable")]
+        most = min(MOST_SEEDS, MARK_BITS // count)
+        return rows[pick_clashes(trees.taxa, trees.tips, rows, count, problem.rooted, most, halt)]
+
+    @cache
+    def mask(tree: int, start: int = 0, stop: int | None = None) -> int:
+        return mask_of(problem.trees[tree].taxa[start:stop])
+
+    tick(min(MOST_WORK, len(trees.taxa) ** 2 // 100))
+    [rows] = run(lambda: tick(0), find)
+    conflicts = []
+    for i, j, *ends in rows.tolist():
+        tick(5)
+        inside = mask(i, *ends[:2]) & mask(j)
+        outside = mask(i) & mask(j) & ~inside
+        cut, other_cut = mask(j, *ends[2:4]), mask(j, *ends[4:6])
+        classes = [inside & cut, inside & ~cut, outside & other_cut, outside & ~other_cut]
+        conflicts.append(classes[:3] if problem.rooted else classes)
+    return conflicts

@@ -1,0 +1,84 @@
+"""The dropped taxa as a lightest set that empties one class of every conflict.
+
+Every subset of a valid set is valid, so any list of conflicts gives a true bound. The list starts
+with the conflicts between pairs of trees, and grows whenever a proposed set turns out invalid.
+"""
+
+from collections.abc import Iterable
+from itertools import takewhile
+
+from bio_supertree.solvers.core.forest import Forest, first, mask_of, members
+from bio_supertree.solvers.core.greedy import offer_if_better
+from bio_supertree.solvers.core.validity import Checker
+from bio_supertree.solvers.hitting_set.maxsat import CoreGuided
+from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
+from bio_supertree.trees.problem import Tracker
+
+FLAT_CLASS = 12
+SEED_BYTES = LEARNT_BYTES = 500_000_000
+CLAUSE_BYTES = 60
+
+
+def solve(forest: Forest, tracker: Tracker, newest_first: bool = True) -> None:
+    """Lower the bound until it meets a valid tree. The two orders meet different cores."""
+    while not tracker.proven:
+        _solve_while_small(forest, tracker, newest_first)
+
+
+def _solve_while_small(forest: Forest, tracker: Tracker, newest_first: bool) -> None:
+    """Stop if the formula outgrows its allowance. The tracker keeps what was proven."""
+    problem = forest.problem
+    total = forest.weigh(forest.mask)
+    formula = _Formula(forest, tracker, newest_first)
+    formula.forbid(takewhile(lambda _: formula.bytes < SEED_BYTES, pairwise_conflicts(problem, tracker.tick)))
+    checker = Checker(forest, tracker.tick)
+    most_bytes = formula.bytes + LEARNT_BYTES
+    while not tracker.proven and formula.bytes < most_bytes:
+        if (model := formula.optimiser.step(total - tracker.weight)) is not None:
+            proposed = forest.mask & ~mask_of([-v - 1 for v in model[: len(problem.weights)] if v < 0])
+            kept, roots, conflicts = checker.repair(proposed)
+            offer_if_better(forest, tracker, roots, kept)
+            formula.forbid(conflicts)
+            formula.optimiser.tighten()
+        tracker.cap(max(total - formula.optimiser.cost, tracker.weight))
+
+
+class _Formula:
+    """Variable `t + 1` says that taxon `t` stays; later ones, that a class has a taxon that stays."""
+
+    def __init__(self, forest: Forest, tracker: Tracker, newest_first: bool) -> None:
+        self._tick = tracker.tick
+        weights = forest.problem.weights
+        self.optimiser = CoreGuided(
+            {taxon + 1: weights[taxon] for taxon in members(forest.mask)}, tracker.tick, newest_first
+        )
+        self._variables: dict[int, int] = {}
+        self._mask_bytes = 0
+
+    @property
+    def bytes(self) -> int:
+        """About how much memory the formula takes."""
+        return self._mask_bytes + CLAUSE_BYTES * int(self.optimiser.oracle.solver.nof_clauses())
+
+    def forbid(self, conflicts: Iterable[list[int]]) -> None:
+        for classes in conflicts:
+            self._tick(30)
+            self.optimiser.oracle.solver.add_clause([-self._alive(taxa) for taxa in classes])
+
+    def _alive(self, taxa: int) -> int:
+        last = taxa.bit_length() - 1
+        if taxa == 1 << last:
+            return last + 1
+        if taxa not in self._variables:
+            if taxa.bit_count() <= FLAT_CLASS:
+                causes = [taxon + 1 for taxon in members(taxa)]
+            else:
+                # Halving at round numbers lets similar classes share most of their definition.
+                digits = (last ^ first(taxa)).bit_length() - 1
+                lower = taxa & ((1 << (last >> digits << digits)) - 1)
+                causes = [self._alive(lower), self._alive(taxa ^ lower)]
+            variable = self._variables[taxa] = self.optimiser.new_variable()
+            self._mask_bytes += 100 + last // 7
+            for cause in causes:
+                self.optimiser.oracle.solver.add_clause([-cause, variable])
+        return self._variables[taxa]

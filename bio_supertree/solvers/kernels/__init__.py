@@ -1,1 +1,0 @@
-"""Compiled loops over integer arrays. Importing any of these modules loads Numba."""

@@ -1,0 +1,129 @@
+"""Simulated annealing over sets of taxa that avoid every known conflict.
+
+A move brings one taxon back and, in each conflict that this completes, empties the lightest class.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bio_supertree.solvers.core.kernels import Ints, compiled, lean
+
+
+class Lists(NamedTuple):
+    """Lists end to end: list `i` is `items[starts[i]:starts[i + 1]]`."""
+
+    starts: Ints
+    items: NDArray[np.int32]
+
+
+class Conflicts(NamedTuple):
+    """Which taxa make up each class, and which classes each conflict."""
+
+    taxa_of_class: Lists
+    classes_of_taxon: Lists
+    classes_of_conflict: Lists
+
+
+@compiled
+def anneal(
+    links: Conflicts, weights: Ints, kept: Ints, heat: float, steps: int, seed: int, halt: Ints
+) -> tuple[Ints, int]:
+    """Cool from `heat` to zero, starting from `kept`. Return the heaviest set met, and the steps taken."""
+    np.random.seed(seed)
+    alive = np.zeros(len(weights), np.int64)
+    load = np.zeros(len(links.taxa_of_class.starts) - 1, np.int64)  # the live weight of each class
+    evicted = np.empty(len(weights), np.int64)
+    # Each conflict watches one empty class, and is looked at only when that class comes alive.
+    watching = np.full(len(load), -1, np.int64)
+    next_watcher = np.empty(len(links.classes_of_conflict.starts) - 1, np.int64)
+    broken = np.empty(len(next_watcher), np.int64)
+    for conflict in range(len(next_watcher)):
+        _watch(links, load, watching, next_watcher, conflict)
+    opening = np.flatnonzero(kept)
+    candidates = np.flatnonzero(weights)
+    best = alive.copy()
+    weight = best_weight = spent = moves = 0
+    while (spent < steps or moves < len(opening)) and not halt[0]:
+        moves += 1
+        spent += 20
+        taxon = (
+            opening[moves - 1] if moves <= len(opening) else candidates[np.random.randint(len(candidates))]
+        )
+        if alive[taxon]:
+            continue
+        allowed = weights[taxon] - max(0.0, heat * (1 - spent / steps)) * np.log(1 - np.random.random())
+        spent += _flip(links, weights, alive, load, taxon)
+        count = lost = gone = 0
+        for group in _at(links.classes_of_taxon, taxon):
+            if load[group] == weights[taxon]:
+                conflict, watching[group] = watching[group], -1
+                while conflict >= 0:
+                    broken[count], conflict, count = conflict, next_watcher[conflict], count + 1
+        # Choose the victims first and only then move the watches, so that a refusal is cheap to undo.
+        for conflict in broken[:count]:
+            lightest = _lightest(links, load, conflict, weights[taxon], taxon)
+            spent += 6
+            if lightest < 0 or lost + load[lightest] > allowed:
+                lost = -1
+                break
+            lost += load[lightest]
+            for victim in _at(links.taxa_of_class, lightest):
+                if load[lightest] == 0:
+                    break
+                if alive[victim]:
+                    evicted[gone], gone = victim, gone + 1
+                    spent += _flip(links, weights, alive, load, victim)
+        if lost < 0:
+            spent += _flip(links, weights, alive, load, taxon)
+            for victim in evicted[:gone]:
+                spent += _flip(links, weights, alive, load, victim)
+        else:
+            weight += weights[taxon] - lost
+        for conflict in broken[:count]:
+            _watch(links, load, watching, next_watcher, conflict)
+        spent += 6 * count
+        if weight > best_weight or (weight == best_weight and lost > 0):
+            best[:], best_weight = alive, weight
+    return best, spent
+
+
+@compiled
+def _at(lists: Lists, index: int) -> NDArray[np.int32]:
+    return lists.items[lists.starts[index] : lists.starts[index + 1]]
+
+
+@lean
+def _flip(links: Conflicts, weights: Ints, alive: Ints, load: Ints, taxon: int) -> int:
+    alive[taxon] ^= 1
+    change = weights[taxon] if alive[taxon] else -weights[taxon]
+    starts, groups = links.classes_of_taxon
+    for group in groups[starts[taxon] : starts[taxon + 1]]:
+        load[group] += change
+    return int(starts[taxon + 1] - starts[taxon])
+
+
+@lean
+def _watch(links: Conflicts, load: Ints, watching: Ints, next_watcher: Ints, conflict: int) -> None:
+    lists = links.classes_of_conflict
+    for at in range(lists.starts[conflict], lists.starts[conflict + 1]):
+        group = lists.items[at]
+        if load[group] == 0:
+            next_watcher[conflict], watching[group] = watching[group], conflict
+            return
+
+
+@compiled
+def _lightest(links: Conflicts, load: Ints, conflict: int, weight: int, taxon: int) -> int:
+    """The conflict's lightest class without `taxon`; -1 if they all have it."""
+    lists, lightest = links.classes_of_conflict, -1
+    for at in range(lists.starts[conflict], lists.starts[conflict + 1]):
+        group = lists.items[at]
+        if load[group] == 0:
+            return int(group)
+        if lightest < 0 or load[group] < load[lightest]:
+            taxa = _at(links.taxa_of_class, group)
+            if load[group] < weight or taxa[min(int(np.searchsorted(taxa, taxon)), len(taxa) - 1)] != taxon:
+                lightest = group
+    return lightest

@@ -1,0 +1,75 @@
+"""The process that runs one lane of the portfolio, and the messages that it exchanges."""
+
+import math
+import os
+import pickle
+import sys
+from typing import IO, NamedTuple
+
+from bio_supertree.trees.problem import Problem, Shape, Tracker
+
+SYNC_WORK = 50_000
+
+
+class Report(NamedTuple):
+    """News from a lane, stamped with the work it had done."""
+
+    clock: float
+    tree: Shape | None
+    bound: int
+    solver: str | None = None
+    waiting: bool = False  # it wants the other lane's news before it goes on
+
+
+def send(stream: IO[bytes], message: object) -> None:
+    """Write one message to the other process."""
+    pickle.dump(message, stream)
+    stream.flush()
+
+
+class _LaneTracker(Tracker):
+    """Reports each improvement at once, and takes in news at fixed amounts of work."""
+
+    def __init__(self, problem: Problem, inbox: IO[bytes], outbox: IO[bytes]) -> None:
+        super().__init__(problem)
+        self._inbox, self._outbox = inbox, outbox
+        self._due = SYNC_WORK
+
+    def offer(self, tree: Shape) -> None:
+        super().offer(tree)
+        if self.tree is tree:
+            send(self._outbox, Report(self.work, tree, self.bound, self.solver))
+
+    def cap(self, bound: int) -> None:
+        if bound < self.bound:
+            super().cap(bound)
+            send(self._outbox, Report(self.work, None, bound, self.solver))
+
+    def tick(self, work: int = 0) -> None:
+        self.work += work
+        if self.work >= self._due:
+            self._due = self.work + SYNC_WORK
+            send(self._outbox, Report(self.work, None, self.bound, waiting=True))
+            self.receive()
+
+    def receive(self) -> None:
+        tree, bound = pickle.load(self._inbox)
+        if tree:
+            super().offer(tree)
+        super().cap(bound)
+
+
+def main() -> None:
+    """Serve the process that started this one, and end when it does."""
+    from bio_supertree.solvers.portfolio.lanes import LANES
+
+    inbox, outbox = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not get into the messages
+    try:
+        name, problem = pickle.load(inbox)
+        tracker = _LaneTracker(problem, inbox, outbox)
+        tracker.receive()
+        LANES[name](problem, tracker)
+        send(outbox, Report(math.inf, None, tracker.bound))
+    except (EOFError, BrokenPipeError):
+        os._exit(0)

@@ -1,0 +1,92 @@
+"""Neighbourhood search: good trees early, with no claim that they are the best."""
+
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from bio_supertree.solvers.core.forest import Forest, mask_of
+from bio_supertree.solvers.core.greedy import offer_if_better
+from bio_supertree.solvers.core.kernels import Ints, run
+from bio_supertree.solvers.core.validity import Checker
+from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
+from bio_supertree.solvers.portfolio.annealing_kernel import Conflicts, Lists, anneal
+from bio_supertree.trees.problem import Tracker
+
+STEPS_PER_WORK = 350
+HEATS = (0.25, 2, 0.5, 4, 1, 8)  # in typical weights: cool rounds polish, hot ones move whole clades
+MOST_LINKS = 40_000_000
+
+
+class Neighbourhood:
+    """Anneals against the known conflicts, checks the outcome, and learns those it did not know."""
+
+    def __init__(self, forest: Forest, tracker: Tracker) -> None:
+        self.forest, self.tracker = forest, tracker
+        self._checker = Checker(forest, tracker.tick)
+        self._weights = np.zeros(len(forest.problem.weights), np.int64)
+        taxa = sorted(forest.problem.taxa)
+        # Only the moves depend on these weights, so huge ones may be rounded.
+        shift = max(0, forest.weigh(forest.mask).bit_length() - 60)
+        self._weights[taxa] = [max(1, forest.problem.weights[taxon] >> shift) for taxon in taxa]
+        self._numbers: dict[int, int] = {}
+        self._classes: list[Ints] = []
+        self._conflicts: list[Ints] = []
+        self._links = 0
+        self._rounds = count()
+        self._learn(pairwise_conflicts(forest.problem, tracker.tick))
+
+    def improve(self, work: float) -> None:
+        """Search for about this much work."""
+        tracker = self.tracker
+        typical = float(np.median(self._weights[self._weights > 0]))
+        kept, until, stalled = np.zeros_like(self._weights), tracker.work + work, 0
+        kept[list(tracker.tree.taxa)] = 1
+        while tracker.work < until and not tracker.proven:
+            seed = next(self._rounds)
+            steps = min(1_000_000 * STEPS_PER_WORK, (200 + 40 * stalled) * (self._links + len(kept)))
+            heat = typical * HEATS[seed % len(HEATS)]
+            job = partial(anneal, self._linked(), self._weights, kept, heat, steps, seed)
+            [(kept, spent)] = run(lambda: tracker.tick(0), job)
+            tracker.tick(2000 + spent // STEPS_PER_WORK + self._links // 20)
+            proposed = mask_of(np.flatnonzero(kept).tolist())
+            stalled += 1
+            if self.forest.weigh(proposed) > tracker.weight:
+                valid, roots, conflicts = self._checker.repair(proposed)
+                offer_if_better(self.forest, tracker, roots, valid)
+                self._learn(conflicts)
+                kept, stalled = self._flags(valid), 0
+
+    def _flags(self, taxa: int) -> Ints:
+        packed = np.frombuffer(taxa.to_bytes(len(self._weights) // 8 + 1, "little"), np.uint8)
+        return np.unpackbits(packed, count=len(self._weights), bitorder="little").astype(np.int64)
+
+    def _learn(self, conflicts: list[list[int]]) -> None:
+        for classes in conflicts:
+            self.tracker.tick(20)
+            if self._links > MOST_LINKS:
+                return
+            for taxa in classes:
+                if taxa not in self._numbers:
+                    self._numbers[taxa] = len(self._classes)
+                    self._classes.append(np.flatnonzero(self._flags(taxa)).astype(np.int32))
+                    self._links += taxa.bit_count()
+            ordered = sorted(set(classes), key=int.bit_count)
+            self._conflicts.append(np.array([self._numbers[taxa] for taxa in ordered], np.int32))
+
+    def _linked(self) -> Conflicts:
+        taxa_of_class = _end_to_end(self._classes)
+        return Conflicts(
+            taxa_of_class, _inverse(taxa_of_class, len(self._weights)), _end_to_end(self._conflicts)
+        )
+
+
+def _end_to_end(lists: list[Ints]) -> Lists:
+    return Lists(np.cumsum([0, *map(len, lists)]), np.concatenate([np.zeros(0, np.int32), *lists]))
+
+
+def _inverse(lists: Lists, items: int) -> Lists:
+    """For each item, the lists that it is in."""
+    owners = np.repeat(np.arange(len(lists.starts) - 1, dtype=np.int32), np.diff(lists.starts))
+    counts = np.bincount(lists.items, minlength=items)
+    return Lists(np.cumsum([0, *counts]), owners[np.argsort(lists.items, kind="stable")])

@@ -1,0 +1,111 @@
+"""Two trees. Once the taxa of only one are set aside, this is the classic agreement subtree."""
+
+import random
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial, reduce
+from itertools import combinations, compress
+
+from bio_supertree.solvers.core.forest import Forest
+from bio_supertree.solvers.core.greedy import as_fallback
+from bio_supertree.solvers.search.rootings import search_exactly
+from bio_supertree.trees.problem import Problem, Shape, Tracker
+
+MOST_WEIGHT = 2**35  # the rest of a machine word numbers the solution
+MOST_STEPS = 10**10
+MOST_CELLS = 2 * 10**7
+STEPS_PER_TIP = 300  # what one rooted binary solve costs, in steps of the node-pair kernel
+ROOTINGS_TRIED = 3
+
+
+def is_agreement(problem: Problem) -> bool:
+    """Whether the problem is MASP, or MCSP on binary trees, which is the same."""
+    return problem.method == "masp" or _is_binary(problem)
+
+
+def suits(problem: Problem) -> bool:
+    """Whether a kernel can finish this in reasonable time and memory."""
+    fits = len(problem.taxa) > 2 and problem.weigh(problem.taxa) < MOST_WEIGHT
+    if len(problem.trees) != 2 or not fits or not is_agreement(problem):
+        return False
+    return _is_binary(problem) or min(_steps(tree, problem.rooted) for tree in problem.trees) < MOST_STEPS
+
+
+def solve(problem: Problem, tracker: Tracker) -> None:
+    """Solve by a kernel if one suits. MCSP with polytomies is NP-hard, and goes to the search."""
+    if not suits(problem):
+        search_exactly(Forest(problem), tracker)
+        return
+    with as_fallback(tracker) as tick:
+        if problem.rooted and _is_binary(problem):
+            tracker.offer(_agree(problem, problem.trees[0], problem.trees[1], tick, binary=True))
+        else:
+            _solve_in_general(problem, tracker, tick)
+    tracker.cap(tracker.weight)
+
+
+def fold(problem: Problem, tracker: Tracker) -> None:
+    """For a few huge trees on the same taxa: a bound from each pair, and a tree from one after another."""
+
+    def solve_pair(one: Shape, other: Shape) -> Tracker:
+        with tracker.aside(replace(problem, trees=(one, other.restrict(set(one.taxa))))) as side:
+            solve(side.problem, side)
+        return side
+
+    tracker.offer(reduce(lambda one, other: solve_pair(one, other).tree, problem.trees))
+    for pair in combinations(problem.trees, 2):
+        if not tracker.proven:
+            tracker.cap(solve_pair(*pair).bound)
+
+
+def _is_binary(problem: Problem) -> bool:
+    return all(tree.is_binary(problem.rooted) for tree in problem.trees)
+
+
+def _steps(tree: Shape, rooted: bool) -> int:
+    """About how much work the node-pair kernel has when this is its first tree."""
+    cells = [len(children) * (stop - start) for children, (start, stop) in zip(tree.children(), tree.clades)]
+    return MOST_STEPS if max(cells) > MOST_CELLS // 2 else sum(cells) * (1 if rooted else 4)
+
+
+def _solve_in_general(problem: Problem, tracker: Tracker, tick: Callable[[], None]) -> None:
+    trees = problem.trees
+    if not problem.rooted:
+        trees = tuple(tree.reroot(tree.centre(), on_edge=False) for tree in trees)
+    steps, first = min((_steps(tree, problem.rooted), index) for index, tree in enumerate(trees))
+    affordable = steps // (STEPS_PER_TIP * len(problem.taxa))
+    if not problem.rooted and affordable > 10 * ROOTINGS_TRIED and _is_binary(problem):
+        _try_rootings(problem, tracker, tick, affordable)
+    if not tracker.proven:
+        tracker.offer(_agree(problem, trees[first], trees[1 - first], tick, binary=False))
+
+
+def _try_rootings(problem: Problem, tracker: Tracker, tick: Callable[[], None], affordable: int) -> None:
+    """For deep trees that nearly agree: hang both from a taxon, solve, drop it, and repeat."""
+    alive = set(problem.taxa)
+    for tried, anchor in enumerate(random.Random(0).sample(sorted(alive), len(alive))):
+        if tracker.proven or (tried >= ROOTINGS_TRIED and len(alive) - len(tracker.tree.taxa) > affordable):
+            return
+        tracker.tick()
+        one, other = (tree.restrict(alive).hang_from(anchor) for tree in problem.trees)
+        tracker.offer(_agree(problem, one, other, tick, binary=True))
+        alive.remove(anchor)
+        tracker.cap(max(tracker.weight, problem.weigh(alive)))
+
+
+def _agree(problem: Problem, one: Shape, other: Shape, tick: Callable[[], None], *, binary: bool) -> Shape:
+    import numpy as np
+
+    from bio_supertree.solvers.core.kernels import run, spans_of
+    from bio_supertree.solvers.two_trees.heavy_paths_kernel import agree_binary
+    from bio_supertree.solvers.two_trees.node_pairs_kernel import agree
+
+    place = np.empty(len(problem.weights), np.int64)
+    place[list(other.taxa)] = np.arange(len(other.taxa))
+    weights = np.array([problem.weights[taxon] for taxon in one.taxa], np.int64)
+    arrays = spans_of(one), spans_of(other), place[list(one.taxa)], weights
+    if binary:
+        [kept] = run(tick, partial(agree_binary, *arrays))
+    else:
+        [kept] = run(tick, partial(agree, *arrays, max(map(len, other.children())), problem.rooted))
+    return one.restrict(set(compress(one.taxa, kept.tolist())))

@@ -1,0 +1,52 @@
+"""Whether the inputs overlap enough to be placed against each other."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from bio_supertree.errors import some_of, warn
+from bio_supertree.trees.problem import Problem
+from bio_supertree.trees.tree import Tree
+
+
+def warn_of_poor_overlap(trees: Sequence[Tree], problem: Problem) -> None:
+    """Warn if the trees fall into groups that share fewer than two taxa (three if unrooted)."""
+    enough = 2 if problem.rooted else 3
+    largest = set(max(problem.trees, key=lambda shape: len(shape.taxa)).taxa)
+    if len(largest) == len(problem.taxa) or all(
+        len(largest.intersection(s.taxa)) >= enough for s in problem.trees
+    ):
+        return
+    leaders = _groups([set(shape.taxa) for shape in problem.trees], enough)
+    if len(leaders) > 1:
+        examples = some_of([trees[index].citation for index in leaders], 4)
+        warn(
+            f"the trees fall into {len(leaders)} groups that overlap in fewer than {enough} taxa, so the "
+            f"arrangement of the groups is arbitrary; one tree of each: {examples}"
+        )
+
+
+def _groups(taxon_sets: list[set[int]], enough: int) -> list[int]:
+    """Merge sets that share enough, or lie one inside the other; return one index for each group."""
+    groups: dict[int, set[int]] = {}
+    homes: dict[int, set[int]] = defaultdict(set)  # the groups that have each taxon
+    pending = sorted((item for item in enumerate(taxon_sets) if item[1]), key=lambda item: len(item[1]))
+    while pending:
+        leader, taxa = pending.pop()
+        shared = Counter(group for taxon in taxa for group in homes[taxon])
+        partners = [
+            group for group, count in shared.items() if count >= min(enough, len(taxa), len(groups[group]))
+        ]
+        if len(partners) == 1 and len(shared) == 1:
+            leader = partners[0]
+        elif partners:
+            # The merged group may now share enough with a third, so it goes round again.
+            for group in partners:
+                taxa |= groups[group]
+                for taxon in groups.pop(group):
+                    homes[taxon].remove(group)
+            pending.append((min(leader, *partners), taxa))
+            continue
+        groups.setdefault(leader, set()).update(taxa)
+        for taxon in taxa:
+            homes[taxon].add(leader)
+    return sorted(groups)

@@ -1,0 +1,63 @@
+"""Weights and required taxa, folded into the one integer per taxon that solvers see."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Collection, Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate
+from numbers import Real
+from typing import Any
+
+from bio_supertree.errors import InputError
+from bio_supertree.study.inputs import Taxa
+
+
+class Weights:
+    """The user's weights as whole multiples of `unit`, so that all arithmetic is exact."""
+
+    def __init__(self, taxa: Taxa, weights: Mapping[Any, Any] | None) -> None:
+        self.given = weights is not None
+        self.unit = Fraction(1)
+        self.of = [1] * len(taxa.labels)
+        if weights is None:
+            return
+        exact: dict[int, Fraction] = {}
+        for name, weight in weights.items():
+            [taxon] = taxa.find([name], "weights")
+            if (
+                isinstance(weight, bool)
+                or not isinstance(weight, Real | Decimal)
+                or not 0 < float(weight) < math.inf
+            ):
+                raise InputError(
+                    f"weights: {name!r} has {weight!r}, but a weight is a finite number above zero; "
+                    "to drop a taxon, exclude it"
+                )
+            if taxon in exact:
+                raise InputError(f"weights: {name!r} is listed twice")
+            exact[taxon] = Fraction(str(weight))  # 0.1 is a tenth, as it was typed
+        scale = math.lcm(*(weight.denominator for weight in exact.values()))
+        whole = [int(exact.get(taxon, 1) * scale) for taxon in range(len(self.of))]
+        common = math.gcd(*whole)
+        self.of, self.unit = [weight // common for weight in whole], Fraction(common, scale)
+
+    def in_user_terms(self, weight: int) -> float:
+        """A total as the user would add it up."""
+        total = weight * self.unit
+        return int(total) if total.denominator == 1 else float(total)
+
+    def most_taxa(self, taxa: Iterable[int], weight: int) -> int:
+        """How many of these taxa can fit within a weight."""
+        if not self.given:
+            return weight
+        return bisect_right(list(accumulate(sorted(self.of[taxon] for taxon in taxa))), weight)
+
+
+def insist(weights: Iterable[int], required: Collection[int]) -> tuple[tuple[int, ...], int]:
+    """Make each required taxon outweigh all the others together. Also return what that adds."""
+    raised = list(weights)
+    bonus = sum(raised) + 1
+    for taxon in required:
+        raised[taxon] += bonus
+    return tuple(raised), bonus * len(required)

@@ -1,0 +1,124 @@
+"""What a solver is given, and how it reports."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+from bio_supertree.trees.topology import Topology
+
+Shape = Topology[int]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Trees on numbered taxa. The task is the heaviest tree that `method` allows.
+
+    `weights[t]` is the weight of taxon `t`, a positive integer. A number that is in no tree
+    is not part of the problem.
+    """
+
+    method: str
+    trees: tuple[Shape, ...]
+    rooted: bool
+    weights: tuple[int, ...]
+
+    @cached_property
+    def taxa(self) -> frozenset[int]:
+        """The taxa that are in some tree."""
+        return frozenset().union(*(tree.taxa for tree in self.trees))
+
+    def weigh(self, taxa: Iterable[int]) -> int:
+        """The total weight of these taxa."""
+        return sum(map(self.weights.__getitem__, taxa))
+
+    def only(self, taxa: Sequence[int]) -> Problem:
+        """The problem on these taxa alone, numbered from 0 in this order."""
+        number = {taxon: at for at, taxon in enumerate(taxa)}
+        cuts = (tree.restrict(number) for tree in self.trees)
+        trees = tuple(
+            Topology(tuple(map(number.__getitem__, cut.taxa)), cut.clades) for cut in cuts if cut.taxa
+        )
+        return Problem(self.method, trees, self.rooted, tuple(map(self.weights.__getitem__, taxa)))
+
+
+def no_clock(work: int) -> None:
+    """Stands in for `Tracker.tick` where there is no time limit."""
+
+
+class Stop(BaseException):
+    """Unwinds a solver whose time is up. Not an error, so `except Exception` lets it pass."""
+
+
+class Tracker:
+    """The best tree and the best bound so far, and the clock.
+
+    A solver calls `offer` with valid trees, `cap` with proven bounds, and `tick` often. It
+    returns nothing: whenever it stops, the answer is here.
+    """
+
+    def __init__(
+        self, problem: Problem, deadline: float = math.inf, watch: Callable[[], None] = lambda: None
+    ) -> None:
+        self.problem = problem
+        self.deadline = deadline
+        self.watch = watch
+        self.tree: Shape = Topology((), ())
+        self.weight = 0
+        self.bound = problem.weigh(problem.taxa)
+        self.solver: str | None = None  # set by a solver that hands the work to another
+        self.work = 0
+        self.in_hand = 0, 0  # size and weight of a tree that is found, but not yet put together
+
+    @property
+    def proven(self) -> bool:
+        """Whether the best tree meets the bound."""
+        return self.weight >= self.bound
+
+    def offer(self, tree: Shape) -> None:
+        """Report a valid tree. It is kept if it is the heaviest so far."""
+        weight = self.problem.weigh(tree.taxa)
+        if weight > self.weight:
+            self.tree, self.weight = tree, weight
+
+    def cap(self, bound: int) -> None:
+        """Report a proof that no valid tree weighs more than `bound`."""
+        self.bound = min(self.bound, bound)
+
+    def tick(self, work: int = 0) -> None:
+        """Let progress be shown, and leave the solver by an exception once time is up.
+
+        `work` is a count of steps of about a microsecond. Unlike the time, it is the same on
+        every run, so choices that depend on it are repeatable.
+        """
+        self.work += work
+        self.watch()
+        if time.monotonic() >= self.deadline:
+            raise Stop
+
+    @contextmanager
+    def aside(self, problem: Problem, work: float = math.inf) -> Iterator[Tracker]:
+        """A tracker for a side problem, on the same clock. The block ends early after `work`."""
+        counted = 0
+
+        def watch() -> None:
+            nonlocal counted
+            spent, counted = side.work - counted, side.work
+            self.tick(spent)
+            if side.work > work:
+                raise _Spent(side)
+
+        side = Tracker(problem, self.deadline, watch)
+        try:
+            yield side
+        except _Spent as spent:
+            if spent.args[0] is not side:
+                raise
+
+
+class _Spent(BaseException):
+    """Ends the block of the side tracker that it names."""
