@@ -16,7 +16,8 @@ from bio_supertree.results.result import Result, conclude
 from bio_supertree.results.running import Outcome, allowance, attempt, choose_solver, run
 from bio_supertree.study.inputs import collect, is_tree
 from bio_supertree.study.study import Steering, Study
-from bio_supertree.trees.problem import Problem, Shape, Tracker
+from bio_supertree.trees.problem import Problem, Tracker
+from bio_supertree.trees.topology import Topology
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Answer = TypeVar("Answer")
-Numbered = list[tuple[int, Shape]]
+Numbered = list[tuple[int, Topology[int]]]
 
 SMALL_TIPS = 5000  # less work than it takes to start processes or load Numba
 TIPS_PER_TASK = 100_000
@@ -91,17 +92,17 @@ def distance_matrix(
         collect(trees)[0], method, rooted, exclude=exclude, outgroup=outgroup, min_support=min_support
     )
     choose_solver(study, solver)
-    shapes = list(enumerate(study.problem.trees))
-    tips = sum(len(shape.taxa) for _, shape in shapes)
-    small = tips * (len(shapes) - 1) < SMALL_TIPS
+    topologies = list(enumerate(study.problem.trees))
+    tips = sum(len(topology.taxa) for _, topology in topologies)
+    small = tips * (len(topologies) - 1) < SMALL_TIPS
     if solver == "auto" and not small and "two-trees" in registry().solvers(method).names():
         solver = "two-trees"  # over many pairs, loading Numba pays even for small trees
     # Tiles, so that a task carries few trees, and a lost one costs little to do again.
-    side = max(1, min(int((TIPS_PER_TASK * len(shapes) / max(1, tips)) ** 0.5), len(shapes) // 4))
-    blocks = [shapes[start : start + side] for start in range(0, len(shapes), side)]
+    side = max(1, min(int((TIPS_PER_TASK * len(topologies) / max(1, tips)) ** 0.5), len(topologies) // 4))
+    blocks = [topologies[start : start + side] for start in range(0, len(topologies), side)]
     template, seconds = replace(study.problem, trees=()), allowance(time_limit)
     tiles = [(template, *pair, solver, seconds) for pair in combinations_with_replacement(blocks, 2)]
-    matrix = np.zeros((len(shapes), len(shapes)), np.int64)
+    matrix = np.zeros((len(topologies), len(topologies)), np.int64)
     for tile in _spread(_measure_tile, tiles, executor, small):
         for row, column, distance in tile:
             matrix[row, column] = matrix[column, row] = distance

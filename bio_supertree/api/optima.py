@@ -15,7 +15,8 @@ from bio_supertree.results.running import Outcome, allowance, attempt, choose_so
 from bio_supertree.study.inputs import collect
 from bio_supertree.study.study import Steering, Study, without
 from bio_supertree.study.weights import insist
-from bio_supertree.trees.problem import Shape, Tracker
+from bio_supertree.trees.problem import Tracker
+from bio_supertree.trees.topology import Topology
 
 
 def all_supertrees(
@@ -85,10 +86,10 @@ class _Optima:
     def avoiding(
         self,
         taxa: Collection[int],
-        known: Shape,
+        known: Topology[int],
         required: frozenset[int] = frozenset(),
         excluded: frozenset[int] = frozenset(),
-    ) -> Shape:
+    ) -> Topology[int]:
         """The optimum with the fewest of these taxa, in the region where `known` is one."""
         began = time.monotonic()
         weights = [weight * (len(taxa) + 1) for weight in self.study.problem.weights]

@@ -13,7 +13,7 @@ COLUMNS = ("taxon", "status", "weight", "input_trees", "conflicts_with", "eviden
 
 def tabulate(study: Study, kept: Collection[str], explain: Callable[[str], Explanation]) -> str:
     """One row for each taxon, in order of label."""
-    counts = Counter(taxon for shape in study.shapes for taxon in shape.taxa)
+    counts = Counter(taxon for topology in study.topologies for taxon in topology.taxa)
     kept = set(kept)
     rows: list[tuple[object, ...]] = [COLUMNS]
     for taxon, label in sorted(enumerate(study.taxa.labels), key=lambda entry: entry[1]):

@@ -6,7 +6,7 @@ from typing import Any
 
 import pluggy
 
-from bio_supertree.trees.problem import Problem, Shape, Tracker
+from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
 
@@ -35,8 +35,8 @@ class Method:
     summary: str
     check: Callable[[Topology[str], Topology[str], bool], str | None]
     _: KW_ONLY
-    simplify: Callable[[Shape, Problem], Shape] | None = None
-    diagnose: Callable[[Problem, Collection[int]], Callable[[int], Mapping[int, Shape]]] | None = None
+    simplify: Callable[[Topology[int], Problem], Topology[int]] | None = None
+    diagnose: Callable[[Problem, Collection[int]], Callable[[int], Mapping[int, Topology[int]]]] | None = None
 
 
 @dataclass(frozen=True)

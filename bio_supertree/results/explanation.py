@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from bio_supertree.formats import newick
 from bio_supertree.study.study import Study
-from bio_supertree.trees.problem import Shape
+from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
 
 
@@ -51,9 +51,9 @@ class Explanation:
     __repr__ = __str__
 
 
-def describe(study: Study, taxon: int, guilty: Mapping[int, Shape]) -> Explanation:
+def describe(study: Study, taxon: int, guilty: Mapping[int, Topology[int]]) -> Explanation:
     """Put labels on what a method's diagnosis found."""
-    trees = tuple(study.as_tree(shape, like=study.trees[index]) for index, shape in guilty.items())
-    taxa = study.labels({member for shape in guilty.values() for member in shape.taxa})
+    trees = tuple(study.as_tree(topology, like=study.trees[index]) for index, topology in guilty.items())
+    taxa = study.labels({member for topology in guilty.values() for member in topology.taxa})
     reason = "conflict" if guilty else "excluded" if taxon in study.excluded else "unproven"
     return Explanation(study.taxa.labels[taxon], taxa, trees, reason)

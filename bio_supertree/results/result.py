@@ -13,7 +13,7 @@ from bio_supertree.formats import newick
 from bio_supertree.results.explanation import Explanation, describe
 from bio_supertree.results.running import Outcome
 from bio_supertree.study.study import Study
-from bio_supertree.trees.problem import Shape
+from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ class Result:
         return frozenset(self._study.taxa.find(self.kept, "explain"))
 
     @cached_property
-    def _blame(self) -> Callable[[int], Mapping[int, Shape]]:
+    def _blame(self) -> Callable[[int], Mapping[int, Topology[int]]]:
         if not (diagnose := self._study.method.diagnose):
             raise SupertreeError(f"the method {self.method} cannot explain its results")
         return diagnose(self._study.problem, self._kept_numbers)
@@ -105,8 +105,8 @@ class Result:
         from bio_supertree.display.figure import plot, save
 
         inputs = [
-            self._study.as_tree(shape, like=tree)
-            for tree, shape in zip(self._study.trees, self._study.shapes)
+            self._study.as_tree(topology, like=tree)
+            for tree, topology in zip(self._study.trees, self._study.topologies)
         ]
         figure = plot(self._tree, inputs, self._headline())
         if path is not None:
@@ -115,9 +115,9 @@ class Result:
 
     def _headline(self) -> str:
         rooting, weighted = "rooted" if self.rooted else "unrooted", self._study.weights.given
-        kept = (
-            f"kept {self.size} of {self.size + len(self.dropped)} taxa" + f", weight {self.weight}" * weighted
-        )
+        kept = f"kept {self.size} of {self.size + len(self.dropped)} taxa"
+        if weighted:
+            kept += f", weight {self.weight}"
         most = f"weight {self.weight_bound}" if weighted else self.upper_bound
         proof = "proven maximum" if self.optimal else f"not proven maximum: at most {most}"
         return f"{self.method.upper()}, {rooting}: {kept} ({proof})"
@@ -125,7 +125,7 @@ class Result:
     def __str__(self) -> str:
         lines = [
             self._headline(),
-            f"solver: {self.solver}, {self.seconds:.2f} s" + ", interrupted" * self.interrupted,
+            f"solver: {self.solver}, {self.seconds:.2f} s" + (", interrupted" if self.interrupted else ""),
         ]
         return "\n".join([*lines, f"dropped: {some_of(self.dropped, 12) or 'none'}"])
 
@@ -144,11 +144,11 @@ def conclude(study: Study, outcome: Outcome, to_host: Callable[[Tree], Any]) -> 
     """Simplify and verify a solver's tree, and put it in the caller's terms."""
     began = time.monotonic() - outcome.seconds
     problem, method, weights = study.problem, study.method, study.weights
-    shape = method.simplify(outcome.tree, problem) if method.simplify else outcome.tree
-    kept = set(shape.taxa)
-    if len(kept) < len(shape.taxa) or not study.required <= kept <= problem.taxa:
+    topology = method.simplify(outcome.tree, problem) if method.simplify else outcome.tree
+    kept = set(topology.taxa)
+    if len(kept) < len(topology.taxa) or not study.required <= kept <= problem.taxa:
         raise SupertreeError(f"the solver {outcome.solver!r} returned a tree with the wrong taxa")
-    tree = study.as_tree(shape)
+    tree = study.as_tree(topology)
     study.verify(tree)
     weight = problem.weigh(kept)
     return Result(

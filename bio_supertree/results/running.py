@@ -14,7 +14,8 @@ from bio_supertree.plugins.registry import registry
 from bio_supertree.results.explanation import describe
 from bio_supertree.study.study import Study, without
 from bio_supertree.study.weights import insist
-from bio_supertree.trees.problem import Problem, Shape, Stop, Tracker
+from bio_supertree.trees.problem import Problem, Stop, Tracker
+from bio_supertree.trees.topology import Topology
 
 PROGRESS_SECONDS = 0.2
 
@@ -33,7 +34,7 @@ class Progress:
 class Outcome(NamedTuple):
     """What a run found. `bound` is on the weight, in the study's integer units."""
 
-    tree: Shape
+    tree: Topology[int]
     bound: int
     solver: str
     seconds: float
@@ -117,7 +118,7 @@ def attempt(solver: Solver, tracker: Tracker) -> Tracker:
     return tracker
 
 
-def required_tree(study: Study, solver: Solver, deadline: float) -> Shape:
+def required_tree(study: Study, solver: Solver, deadline: float) -> Topology[int]:
     """A valid tree on the required taxa, or an error that gives the conflict among them."""
     problem = without(study.problem, study.problem.taxa - study.required)
     tracker = Tracker(problem, deadline)

@@ -8,10 +8,11 @@ from bio_supertree.solvers.core.conflicts import find_conflict, shrink
 from bio_supertree.solvers.core.forest import Forest, first, mask_of
 from bio_supertree.solvers.core.validity import Checker
 from bio_supertree.solvers.search.branching import Search
-from bio_supertree.trees.problem import Problem, Shape, no_clock
+from bio_supertree.trees.problem import Problem, no_clock
+from bio_supertree.trees.topology import Topology
 
 
-def diagnose(problem: Problem, kept: Collection[int]) -> Callable[[int], dict[int, Shape]]:
+def diagnose(problem: Problem, kept: Collection[int]) -> Callable[[int], dict[int, Topology[int]]]:
     """For valid `kept`, a function from another taxon to the trees that keep it out.
 
     They come by index, cut down to the taxa of a minimal conflict; none if the taxon would fit.
@@ -26,7 +27,7 @@ class _Diagnosis:
         self.search = Search(self.forest)
         self.checker = Checker(self.forest, no_clock)
 
-    def blame(self, taxon: int) -> dict[int, Shape]:
+    def blame(self, taxon: int) -> dict[int, Topology[int]]:
         classes = self._rooted_conflict(taxon)
         alive = self.kept | 1 << taxon
         if not classes and not self.problem.rooted:
@@ -35,15 +36,15 @@ class _Diagnosis:
             return {}
         taxa = sorted({taxon, *(first(group & alive) for group in classes if not group >> taxon & 1)})
         mask = mask_of(taxa)
-        cuts: dict[Shape, int] = {}
+        cuts: dict[Topology[int], int] = {}
         for tree in self.forest.informative(mask):
             cuts.setdefault(build([tree.as_given()], tree.mask & mask, no_clock), tree.index)
         if len(taxa) > (3 if self.problem.rooted else 4):
-            taxa = shrink(taxa, lambda fewer: self._clash(list(cuts), fewer))
-        guilty = shrink(list(cuts)[::-1], lambda fewer: self._clash(fewer, taxa))
+            taxa = shrink(taxa, lambda fewer: self._conflict_among(list(cuts), fewer))
+        guilty = shrink(list(cuts)[::-1], lambda fewer: self._conflict_among(fewer, taxa))
         return {cuts[tree]: tree.restrict(taxa) for tree in reversed(guilty)}
 
-    def _clash(self, trees: list[Shape], taxa: list[int]) -> bool:
+    def _conflict_among(self, trees: list[Topology[int]], taxa: list[int]) -> bool:
         if len(trees) < 2:
             return False
         forest = Forest(replace(self.problem, trees=tuple(trees)).only(taxa))

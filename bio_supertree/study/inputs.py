@@ -9,7 +9,6 @@ from typing import Any
 
 from bio_supertree.errors import InputError, some_of, warn
 from bio_supertree.plugins.registry import registry
-from bio_supertree.trees.problem import Shape
 from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree, look_sound, taxon_key, taxon_keys
 
@@ -83,9 +82,9 @@ class Taxa:
         self.labels: list[str] = []  # the first spelling of each
         self._keys: list[str] = []
         self._numbers: dict[str, int] = {}  # by key, and by every spelling met
-        self.shapes = [self._number(tree) for tree in trees]
+        self.topologies = [self._number(tree) for tree in trees]
 
-    def _number(self, tree: Tree) -> Shape:
+    def _number(self, tree: Tree) -> Topology[int]:
         try:
             numbers = tuple(map(self._numbers.__getitem__, tree.taxa))
         except KeyError:
@@ -107,9 +106,9 @@ class Taxa:
         self._keys += compress(keys, unknown)
         self.labels += compress(new, unknown)
 
-    def name(self, shape: Shape) -> Topology[str]:
+    def name(self, topology: Topology[int]) -> Topology[str]:
         """A tree on numbers, with labels again."""
-        return Topology(tuple(map(self.labels.__getitem__, shape.taxa)), shape.clades)
+        return Topology(tuple(map(self.labels.__getitem__, topology.taxa)), topology.clades)
 
     def unknown(self, label: str) -> str | None:
         """None if some tree has this taxon; otherwise a message with the nearest names."""

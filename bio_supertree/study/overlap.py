@@ -11,12 +11,12 @@ from bio_supertree.trees.tree import Tree
 def warn_of_poor_overlap(trees: Sequence[Tree], problem: Problem) -> None:
     """Warn if the trees fall into groups that share fewer than two taxa (three if unrooted)."""
     enough = 2 if problem.rooted else 3
-    largest = set(max(problem.trees, key=lambda shape: len(shape.taxa)).taxa)
+    largest = set(max(problem.trees, key=lambda topology: len(topology.taxa)).taxa)
     if len(largest) == len(problem.taxa) or all(
         len(largest.intersection(s.taxa)) >= enough for s in problem.trees
     ):
         return
-    leaders = _groups([set(shape.taxa) for shape in problem.trees], enough)
+    leaders = _groups([set(topology.taxa) for topology in problem.trees], enough)
     if len(leaders) > 1:
         examples = some_of([trees[index].citation for index in leaders], 4)
         warn(

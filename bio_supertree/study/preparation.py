@@ -7,8 +7,7 @@ from itertools import accumulate
 from numbers import Real
 
 from bio_supertree.errors import InputError, some_of, warn
-from bio_supertree.trees.problem import Shape
-from bio_supertree.trees.topology import Span
+from bio_supertree.trees.topology import Span, Topology
 from bio_supertree.trees.tree import Tree
 
 _SCALES = {1: "0-1", 100: "0-100"}
@@ -91,17 +90,17 @@ def _collapse(tree: Tree, cutoff: float, rooted: bool) -> Tree:
     return replace(tree, clades=tuple(span for span in tree.clades if span not in weak), support=())
 
 
-def root_by_outgroup(tree: Tree, shape: Shape, outgroup: set[int]) -> Shape:
-    """`shape`, rooted on the branch that divides the outgroup from the rest. `tree` is for messages."""
-    before = list(accumulate((taxon in outgroup for taxon in shape.taxa), initial=0))
-    size, present = len(shape.taxa), before[-1]
+def root_by_outgroup(tree: Tree, topology: Topology[int], outgroup: set[int]) -> Topology[int]:
+    """`topology`, rooted on the branch that divides the outgroup from the rest. `tree` is for messages."""
+    before = list(accumulate((taxon in outgroup for taxon in topology.taxa), initial=0))
+    size, present = len(topology.taxa), before[-1]
     if size < 3:
-        return shape
+        return topology
     if not 0 < present < size:
         lacking = "only outgroup taxa" if present else "none of the outgroup taxa"
         if tree.rooted:
             warn(f"{tree.citation} has {lacking}, so it keeps the root that it is marked with")
-            return shape
+            return topology
         raise InputError(
             f"{tree.citation} has {lacking}, so it cannot be rooted; change the outgroup or remove it"
         )
@@ -112,8 +111,8 @@ def root_by_outgroup(tree: Tree, shape: Shape, outgroup: set[int]) -> Shape:
             (size - present, 0),
         )
 
-    if branch := next(filter(divides, shape.spans()), None):
-        return shape.reroot(branch, on_edge=True)
+    if branch := next(filter(divides, topology.spans()), None):
+        return topology.reroot(branch, on_edge=True)
     raise InputError(
         f"{tree.citation}: no branch divides the outgroup from the other taxa; name fewer of them"
     )

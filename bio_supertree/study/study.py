@@ -12,7 +12,7 @@ from bio_supertree.study.inputs import Taxa, decide_rooting
 from bio_supertree.study.overlap import warn_of_poor_overlap
 from bio_supertree.study.preparation import collapse_weak, root_by_outgroup
 from bio_supertree.study.weights import Weights
-from bio_supertree.trees.problem import Problem, Shape
+from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
 
@@ -56,10 +56,12 @@ class Study:
         self.trees = trees
         self.taxa = Taxa(trees)
         self.taxa.warn_of_lookalikes()
-        self.shapes = self.taxa.shapes  # the inputs as prepared, with the excluded taxa still in
+        self.topologies = self.taxa.topologies  # the inputs as prepared, with the excluded taxa still in
         if outgroup is not None:
             rooters = set(self.taxa.find(outgroup, "outgroup"))
-            self.shapes = [root_by_outgroup(tree, shape, rooters) for tree, shape in zip(trees, self.shapes)]
+            self.topologies = [
+                root_by_outgroup(tree, topology, rooters) for tree, topology in zip(trees, self.topologies)
+            ]
         self.required = frozenset(() if require is None else self.taxa.find(require, "require"))
         self.excluded = frozenset(() if exclude is None else self.taxa.find(exclude, "exclude"))
         if both := self.required & self.excluded:
@@ -68,7 +70,7 @@ class Study:
             raise InputError("exclude leaves no taxa")
         self.weights = Weights(self.taxa, _as_mapping(weights, self.taxa))
         self.problem = without(
-            Problem(method, tuple(self.shapes), rooted, tuple(self.weights.of)), self.excluded
+            Problem(method, tuple(self.topologies), rooted, tuple(self.weights.of)), self.excluded
         )
 
     @property
@@ -84,9 +86,9 @@ class Study:
         """The labels of these taxa, sorted."""
         return tuple(sorted(map(self.taxa.labels.__getitem__, taxa)))
 
-    def as_tree(self, shape: Shape, like: Tree | None = None) -> Tree:
+    def as_tree(self, topology: Topology[int], like: Tree | None = None) -> Tree:
         """A labelled tree with the study's rooting, and the name and source of an input if given."""
-        named = self.taxa.name(shape)
+        named = self.taxa.name(topology)
         return replace(
             like or Tree((), ()), taxa=named.taxa, clades=named.clades, rooted=self.problem.rooted, support=()
         )
@@ -94,8 +96,8 @@ class Study:
     def verify(self, supertree: Topology[str]) -> None:
         """Raise, naming the first input that a tree in the study's own spelling violates."""
         check = self.method.check
-        for tree, shape in zip(self.trees, self.shapes):
-            if reason := check(supertree, self.taxa.name(shape), self.problem.rooted):
+        for tree, topology in zip(self.trees, self.topologies):
+            if reason := check(supertree, self.taxa.name(topology), self.problem.rooted):
                 raise VerificationError(
                     f"not a valid {self.method.name} tree: it violates {tree.citation}: {reason}"
                 )

@@ -11,8 +11,6 @@ from functools import cached_property
 
 from bio_supertree.trees.topology import Topology
 
-Shape = Topology[int]
-
 
 @dataclass(frozen=True)
 class Problem:
@@ -23,7 +21,7 @@ class Problem:
     """
 
     method: str
-    trees: tuple[Shape, ...]
+    trees: tuple[Topology[int], ...]
     rooted: bool
     weights: tuple[int, ...]
 
@@ -67,7 +65,7 @@ class Tracker:
         self.problem = problem
         self.deadline = deadline
         self.watch = watch
-        self.tree: Shape = Topology((), ())
+        self.tree: Topology[int] = Topology((), ())
         self.weight = 0
         self.bound = problem.weigh(problem.taxa)
         self.solver: str | None = None  # set by a solver that hands the work to another
@@ -79,7 +77,7 @@ class Tracker:
         """Whether the best tree meets the bound."""
         return self.weight >= self.bound
 
-    def offer(self, tree: Shape) -> None:
+    def offer(self, tree: Topology[int]) -> None:
         """Report a valid tree. It is kept if it is the heaviest so far."""
         weight = self.problem.weigh(tree.taxa)
         if weight > self.weight:

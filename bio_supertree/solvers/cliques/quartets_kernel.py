@@ -23,7 +23,7 @@ def _triple(a: int, b: int, c: int) -> int:
 
 
 @compiled
-def clash_table(
+def conflict_table(
     taxa: Ints, tips: Ints, spans: Ints, clades: Ints, size: int, agreement: bool, halt: Ints
 ) -> Ints:
     """`table[a, b, c]`: the taxa d for which the trees disagree on a, b, c and d."""
@@ -92,7 +92,7 @@ class Stack(NamedTuple):
     chosen: Ints
     weight: Ints  # of the taxa chosen above this depth
     candidates: Ints  # the taxa that fit with those
-    rivals: Ints  # for each candidate, the others that it would then clash with
+    rivals: Ints  # for each candidate, the others that it would then conflict with
     queue: Ints  # the candidates still to try, last first,
     hope: Ints  # and the most weight that each can add together with those before it
     queued: Ints
@@ -125,10 +125,10 @@ def advance(
             while bits:
                 other, bits = 64 * word + trailing_zeros(bits), bits & (bits - 1)
                 for part in range(words):
-                    clashes = rivals[depth, other, part]
+                    conflicts = rivals[depth, other, part]
                     for earlier in range(depth):
-                        clashes |= table[taxon, other, chosen[earlier], part]
-                    rivals[depth + 1, other, part] = clashes
+                        conflicts |= table[taxon, other, chosen[earlier], part]
+                    rivals[depth + 1, other, part] = conflicts
                 steps -= (depth + 4) * words
         depth, steps = depth + 1, steps - 20
         _colour(candidates, rivals, depth, weights, scratch, total)

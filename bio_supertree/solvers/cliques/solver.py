@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from bio_supertree.solvers.cliques.quartets_kernel import EXHAUSTED, IMPROVED, Stack, advance, clash_table
+from bio_supertree.solvers.cliques.quartets_kernel import EXHAUSTED, IMPROVED, Stack, advance, conflict_table
 from bio_supertree.solvers.core.blocks import build
 from bio_supertree.solvers.core.forest import Forest, mask_of
 from bio_supertree.solvers.core.kernels import Ints, pack, run
@@ -22,6 +22,7 @@ MOST_TAXA = 191
 MOST_TRIPLES = 10**8
 SLICE = 20_000_000
 STEPS_PER_WORK = 700
+CALL_WORK = 150
 ROOT = -1
 
 
@@ -62,7 +63,7 @@ class Cliques:
             if self._depth < 0:
                 self._take_next_taxon()
             [(outcome, self._depth, left)] = run(lambda: tracker.tick(0), self._advance)
-            tracker.tick(150 + (SLICE - left) // STEPS_PER_WORK)
+            tracker.tick(CALL_WORK + (SLICE - left) // STEPS_PER_WORK)
             if outcome == IMPROVED:
                 self._consider()
             if outcome == EXHAUSTED or self._depth < 0:
@@ -94,22 +95,23 @@ class Cliques:
         self._best = weight  # if it went unchecked it is only a bound, which is all it is used for
 
     def _tabulate(self) -> tuple[list[int], Ints]:
-        """The taxa, those with the most clashes first, and the table in that order."""
+        """The taxa, those with the most conflicts first, and the table in that order."""
         problem = self.forest.problem
-        taxa, trees = [ROOT] * problem.rooted + sorted(problem.taxa), list(problem.trees)
+        taxa, trees = sorted(problem.taxa), list(problem.trees)
         if problem.rooted:
+            taxa.insert(0, ROOT)
             trees = [Topology.join([tree, Topology.star([ROOT])]) for tree in trees]
         packed = pack(trees)
         self.tracker.tick(_triples(problem) // 40 + len(taxa) ** 3 // 20)
 
         def tabulate(order: list[int], halt: Ints) -> Ints:
             numbers = np.argsort(order)[np.searchsorted(sorted(order), packed.taxa)].astype(np.int64)
-            return clash_table(*packed._replace(taxa=numbers), len(order), self.forest.agreement, halt)
+            return conflict_table(*packed._replace(taxa=numbers), len(order), self.forest.agreement, halt)
 
         [table] = run(lambda: self.tracker.tick(0), partial(tabulate, taxa))
-        clashes = [
+        conflicts = [
             math.inf if t == ROOT else np.unpackbits(row.view(np.uint8)).sum() for t, row in zip(taxa, table)
         ]
-        taxa = [taxa[index] for index in np.argsort(-np.array(clashes, float), kind="stable")]
+        taxa = [taxa[index] for index in np.argsort(-np.array(conflicts, float), kind="stable")]
         [table] = run(lambda: self.tracker.tick(0), partial(tabulate, taxa))
         return taxa, table

@@ -4,11 +4,11 @@ from collections import defaultdict
 from itertools import accumulate
 
 from bio_supertree.solvers.core.guide import Guide
-from bio_supertree.trees.problem import Problem, Shape
+from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.topology import Topology, flatten, postorder
 
 
-def graft(stock: Shape, donors: list[Shape], rooted: bool) -> Shape:
+def graft(stock: Topology[int], donors: list[Topology[int]], rooted: bool) -> Topology[int]:
     """Add to `stock` the taxa that only a donor has, where that donor puts them.
 
     `stock` must be valid for every donor, and no two donors may bring the same new taxon.
@@ -55,7 +55,7 @@ def graft(stock: Shape, donors: list[Shape], rooted: bool) -> Shape:
     return Topology(tuple(taxon_of[tip] for tip in tips), postorder(span for span, _ in inner))
 
 
-def least_resolved(tree: Shape, problem: Problem) -> Shape:
+def least_resolved(tree: Topology[int], problem: Problem) -> Topology[int]:
     """Contract edges of a valid tree until each one left is the last to show some input's edge."""
     tree = tree if problem.rooted else tree.unroot()
     kept = set(tree.taxa)
@@ -78,7 +78,7 @@ def least_resolved(tree: Shape, problem: Problem) -> Shape:
     return Topology(tree.taxa, (*needed, *tree.clades[-1:]))
 
 
-def _paths(guide: Guide, given: Shape, rooted: bool) -> list[set[int]]:
+def _paths(guide: Guide, given: Topology[int], rooted: bool) -> list[set[int]]:
     """For each inner edge of `given`, the nodes of the supertree whose edges show it."""
     given = given if rooted else given.unroot()
     if len(given.clades) < 2:

@@ -2,13 +2,17 @@
 
 A `View` is one tree cut down to the taxa still alive. Taxa that share a child of its top node
 are tied. Under MASP a polytomy also ties all of its children once any two of them are tied.
+
+    trees                      ties        blocks
+    ((a,b),c)  ((c,d),a)       ab, cd      {a,b} {c,d}   the root divides them; go on in each
+    ((a,b),c)  ((b,c),a)       ab, bc      {a,b,c}       nothing can divide them: a conflict
+    ((a,b),c)  (a,b,c)         ab          {a,b} {c}     MCSP; under MASP the polytomy ties in c
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from bio_supertree.solvers.core.forest import Subtree, members, union
-from bio_supertree.trees.problem import Shape
 from bio_supertree.trees.topology import Topology, postorder
 
 
@@ -110,7 +114,7 @@ def step_cost(alive: int, views: list[View]) -> int:
     return (5 + 3 * len(views)) * (1 + alive.bit_length() // 8000)
 
 
-def build(roots: Iterable[Subtree], kept: int, tick: Callable[[int], None]) -> Shape:
+def build(roots: Iterable[Subtree], kept: int, tick: Callable[[int], None]) -> Topology[int]:
     """The supertree of rooted trees on taxa that are known to be free of conflict."""
     taxa: list[int] = []
     spans = []

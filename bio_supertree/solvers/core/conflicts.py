@@ -1,4 +1,11 @@
-"""Finds, in a block that the trees tie together, a few classes of taxa that cannot all stay."""
+"""Finds, in a block that the trees tie together, a few classes of taxa that cannot all stay.
+
+    (((a1,a2),b),(c1,c2))    says that a and b are closer than either is to c
+    ((a1,a2),(b,(c1,c2)))    says that b and c are closer
+
+Any a with b and any c is invalid, so the classes are {a1,a2}, {b} and {c1,c2}. Dropping a1 alone
+mends nothing: one class must go entirely.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import islice
@@ -12,6 +19,7 @@ Item = TypeVar("Item")
 MOST_PAIRS = 20_000
 ENOUGH_PAIRS = 500
 PAIRS_COMPARED = 12
+SETUP_WORK, PAIR_WORK = 15, 2
 
 
 class Conflict(NamedTuple):
@@ -30,6 +38,16 @@ class Conflict(NamedTuple):
         for clade in self.clades:
             witnesses &= clade.tree.mask ^ clade.mask
         return [*self.classes, witnesses]
+
+
+class _Candidate(NamedTuple):
+    """A `part` of one view that a `child` of another cuts, and the weights of the three classes."""
+
+    weights: list[int]
+    one: View
+    part: int
+    other: View
+    child: int
 
 
 def find_conflict(views: Sequence[View], block: int, tick: Callable[[int], None]) -> Conflict:
@@ -57,17 +75,18 @@ def _between_two(
     views: Sequence[View], weigh: Callable[[int], int], tick: Callable[[int], None]
 ) -> Conflict | None:
     """Three classes a, b, c where one tree says ab|c and another says otherwise."""
-    found: list[tuple[list[int], View, int, View, int]] = []
+    found: list[_Candidate] = []
     pairs = ((view, earlier) for at, view in enumerate(views) for earlier in views[:at])
     tried = 0
     for tried, pair in enumerate(islice(pairs, MOST_PAIRS)):
         if len(found) >= PAIRS_COMPARED or (found and tried > ENOUGH_PAIRS):
             break
-        shared = pair[0].live & pair[1].live
+        view, earlier = pair
+        shared = view.live & earlier.live
         if not shared or shared.bit_count() < 3:
             continue
-        tick(2 + len(pair[0].parts) * len(pair[1].parts))
-        for one, other in (pair, pair[::-1]):
+        tick(PAIR_WORK + len(view.parts) * len(earlier.parts))
+        for one, other in ((view, earlier), (earlier, view)):
             for part in one.parts:
                 inside = part & shared
                 if inside == shared or not inside & (inside - 1):
@@ -76,17 +95,17 @@ def _between_two(
                 for child in [*other.parts, inside & -inside] if firm else other.parts:
                     classes = inside & child, inside & ~child, (shared if firm else child & shared) & ~inside
                     if all(classes):
-                        found.append((sorted(map(weigh, classes)), one, part, other, child))
+                        found.append(_Candidate(sorted(map(weigh, classes)), one, part, other, child))
                     if firm and classes[0]:
                         break
-    tick(15 + len(views) + tried // 5)
+    tick(SETUP_WORK + len(views) + tried // 5)
     if not found:
         return None
-    _, one, part, other, child = max(found, key=lambda entry: entry[0])
-    return clash(_child(one, part), other.top, _child(other, child))
+    best = max(found, key=lambda candidate: candidate.weights)
+    return conflict_between(_child(best.one, best.part), best.other.top, _child(best.other, best.child))
 
 
-def clash(clade: Subtree, top: Subtree, child: Subtree) -> Conflict:
+def conflict_between(clade: Subtree, top: Subtree, child: Subtree) -> Conflict:
     """The conflict between one tree's `clade` and a `child` of `top` in another."""
     # With a in the child and b outside it, ab|c is false for any c in the child. If `top` is
     # firm, it is false for any c under `top`.

@@ -11,7 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 
-from bio_supertree.trees.problem import Problem, Shape
+from bio_supertree.trees.problem import Problem
+from bio_supertree.trees.topology import Topology
 
 MASK_BYTES = 300_000_000
 
@@ -80,19 +81,19 @@ class Subtree:
 class MaskTree:
     """One input tree, whose subtrees are shared between all of its rootings."""
 
-    def __init__(self, forest: Forest, index: int, shape: Shape) -> None:
-        given, shape = shape, shape if forest.problem.rooted else shape.unroot()
-        self.forest, self.index, self.shape = forest, index, shape
-        self.mask = mask_of(shape.taxa)
-        self.tips = len(shape.taxa)
-        self.spans = shape.spans()
+    def __init__(self, forest: Forest, index: int, topology: Topology[int]) -> None:
+        given, topology = topology, topology if forest.problem.rooted else topology.unroot()
+        self.forest, self.index, self.topology = forest, index, topology
+        self.mask = mask_of(topology.taxa)
+        self.tips = len(topology.taxa)
+        self.spans = topology.spans()
         self.parent = [-1] * len(self.spans)
-        self.below: list[list[int]] = [[]] * self.tips + shape.children()
+        self.below: list[list[int]] = [[]] * self.tips + topology.children()
         for vertex, children in enumerate(self.below):
             for child in children:
                 self.parent[child] = vertex
         self._given = len(self.spans) - 1
-        if len(shape.clades) < len(given.clades):  # a two-child root has become an edge
+        if len(topology.clades) < len(given.clades):  # a two-child root has become an edge
             half = next(span for span in given.root_halves() or () if span != given.clades[-2])
             self._given = self.edge(self.spans.index(half), self._given)
         self._subtrees: dict[tuple[int, int], Subtree] = {}
@@ -114,7 +115,7 @@ class MaskTree:
             return subtree
         if not mask:
             downward = self.parent[vertex] == origin
-            mask = mask_of(self.shape.taxa[slice(*self.spans[vertex if downward else origin])])
+            mask = mask_of(self.topology.taxa[slice(*self.spans[vertex if downward else origin])])
             mask = mask if downward else self.mask ^ mask
         subtree = Subtree(self, vertex, origin, mask)
         if self.forest.spare_bytes > 0:
@@ -129,7 +130,7 @@ class MaskTree:
         inner = sorted((o for o in onward if o >= self.tips), key=lambda o: self.count(o, vertex))
         children = [self.beyond(other, vertex) for other in inner[:-1]]
         if inner:
-            rest = mask_of([self.shape.taxa[other] for other in onward if other < self.tips])
+            rest = mask_of([self.topology.taxa[other] for other in onward if other < self.tips])
             rest |= union(child.mask for child in children)
             children.append(self.beyond(inner[-1], vertex, subtree.mask ^ rest))
         children.reverse()
@@ -151,7 +152,7 @@ class MaskTree:
 
     def beside(self, taxon: int) -> int:
         """The root position on the edge that leads to `taxon`."""
-        return len(self.spans) + self.shape.taxa.index(taxon)
+        return len(self.spans) + self.topology.taxa.index(taxon)
 
     def as_given(self) -> Subtree:
         """The whole tree, rooted as it came."""
@@ -171,7 +172,7 @@ class Forest:
         self.problem = problem
         self.agreement = problem.method == "masp"
         self.spare_bytes = MASK_BYTES
-        self.trees = [MaskTree(self, index, shape) for index, shape in enumerate(problem.trees)]
+        self.trees = [MaskTree(self, index, topology) for index, topology in enumerate(problem.trees)]
         self.mask = union(tree.mask for tree in self.trees)
         # Taxa of one weight share a mask; where that takes more masks, each binary digit has one.
         by_weight: dict[int, list[int]] = defaultdict(list)

@@ -2,14 +2,13 @@
 
 from itertools import accumulate
 
-from bio_supertree.trees.problem import Shape
-from bio_supertree.trees.topology import Span
+from bio_supertree.trees.topology import Span, Topology
 
 
 class Guide:
     """A rooted tree, indexed for questions about common ancestors."""
 
-    def __init__(self, tree: Shape) -> None:
+    def __init__(self, tree: Topology[int]) -> None:
         self.tip_of = {taxon: tip for tip, taxon in enumerate(tree.taxa)}
         self.parents = tree.parents()
         self.spans = tree.spans()
@@ -20,12 +19,12 @@ class Guide:
             node = self.parents[node]
         return node
 
-    def root(self, tree: Shape) -> Shape:
+    def root(self, tree: Topology[int]) -> Topology[int]:
         """The tree, rooted where `root_of` says."""
         span, on_edge = self.root_of(tree)
         return tree.reroot(span, on_edge=on_edge)
 
-    def root_of(self, tree: Shape) -> tuple[Span, bool]:
+    def root_of(self, tree: Topology[int]) -> tuple[Span, bool]:
         """Where to root `tree`: at the node with this span, or (if true) on the edge above it.
 
         If the guide is valid for the unrooted tree, it is valid for the tree rooted there.

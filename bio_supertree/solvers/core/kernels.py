@@ -14,7 +14,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from bio_supertree.trees.problem import Shape
+from bio_supertree.trees.topology import Topology
 
 Ints = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -75,13 +75,13 @@ class Packed(NamedTuple):
     clades: Ints
 
 
-def spans_of(*trees: Shape) -> Ints:
+def spans_of(*trees: Topology[int]) -> Ints:
     """The clades of the trees, one row each."""
     ends = chain.from_iterable(chain.from_iterable(tree.clades for tree in trees))
     return np.fromiter(ends, np.int64).reshape(-1, 2)
 
 
-def pack(trees: Sequence[Shape]) -> Packed:
+def pack(trees: Sequence[Topology[int]]) -> Packed:
     """Many trees as four arrays."""
     return Packed(
         np.fromiter(chain.from_iterable(tree.taxa for tree in trees), np.int64),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain
 
 from bio_supertree.solvers.core.assembly import graft
-from bio_supertree.trees.problem import Problem, Shape
+from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.topology import Topology, clade_keys
 
 MOST_ROUNDS = 10
@@ -25,7 +25,7 @@ class Reduction:
 
     def __init__(self, problem: Problem) -> None:
         self._rooted = problem.rooted
-        self._rounds: list[tuple[set[int], list[Shape]]] = []
+        self._rounds: list[tuple[set[int], list[Topology[int]]]] = []
         self.free_weight = 0
         trees, taxa = list(problem.trees), set(problem.taxa)
         # Each round can leave more trees silent, and so more taxa in only one.
@@ -42,7 +42,7 @@ class Reduction:
             trees = [tree.restrict(taxa) for tree in trees]
         self.parts = [replace(problem, trees=tuple(group)) for group in _connected(trees, taxa)]
 
-    def restore(self, solutions: list[Shape]) -> Shape:
+    def restore(self, solutions: list[Topology[int]]) -> Topology[int]:
         """One tree from a tree for each part, with the free taxa grafted back."""
         tree = solutions[0] if len(solutions) == 1 else Topology.join(solutions)
         for free, donors in reversed(self._rounds):
@@ -51,7 +51,7 @@ class Reduction:
         return tree
 
 
-def _informative(trees: list[Shape], problem: Problem) -> list[Shape]:
+def _informative(trees: list[Topology[int]], problem: Problem) -> list[Topology[int]]:
     """The first copy of each tree that forbids something."""
     fewest = 3 if problem.rooted else 4
     trees = [t for t in trees if len(t.taxa) >= fewest and (problem.method == "masp" or len(t.clades) > 1)]
@@ -61,14 +61,14 @@ def _informative(trees: list[Shape], problem: Problem) -> list[Shape]:
     # the problem, and the result is verified against every input.
     draw = random.Random(0).getrandbits
     codes = [draw(60) for _ in problem.weights]
-    distinct: dict[int, Shape] = {}
+    distinct: dict[int, Topology[int]] = {}
     for tree in trees:
         keys = clade_keys(tree if problem.rooted else tree.unroot(), codes.__getitem__, problem.rooted)
         distinct.setdefault(hash(frozenset(keys)), tree)
     return list(distinct.values())
 
 
-def _connected(trees: list[Shape], taxa: set[int]) -> list[list[Shape]]:
+def _connected(trees: list[Topology[int]], taxa: set[int]) -> list[list[Topology[int]]]:
     """Group the trees that are linked by shared taxa."""
     if trees and len(trees[0].taxa) == len(taxa):
         return [trees]
@@ -83,7 +83,7 @@ def _connected(trees: list[Shape], taxa: set[int]) -> list[list[Shape]]:
     for index, tree in enumerate(trees):
         for other in {first_seen.setdefault(taxon, index) for taxon in tree.taxa}:
             leader[find(other)] = find(index)
-    groups: dict[int, list[Shape]] = {}
+    groups: dict[int, list[Topology[int]]] = {}
     for index, tree in enumerate(trees):
         groups.setdefault(find(index), []).append(tree)
     return sorted(groups.values(), key=lambda group: sum(len(tree.taxa) for tree in group))

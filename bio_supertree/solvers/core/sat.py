@@ -7,6 +7,7 @@ from pysat.solvers import Solver
 ENGINE = "minisat22"
 FIRST_SLICE, LONGEST_SLICE = 300_000, 2_000_000  # propagations between two looks at the clock
 PROPAGATIONS_PER_STEP = 14
+CALL_WORK = 10
 
 
 class Oracle:
@@ -28,6 +29,6 @@ class Oracle:
             answer: bool | None = self.solver.solve_limited(assumptions, expect_interrupt=True)
             stats = self.solver.accum_stats()
             work, self._counted = stats["propagations"] - self._counted, stats["propagations"]
-            self._tick(10 + len(assumptions) // 10 + work // PROPAGATIONS_PER_STEP)
+            self._tick(CALL_WORK + len(assumptions) // 10 + work // PROPAGATIONS_PER_STEP)
             if answer is not None or (give_up and stats["conflicts"] >= give_up):
                 return answer

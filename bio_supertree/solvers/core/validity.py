@@ -3,6 +3,10 @@
 Rooted, one sweep decides. Unrooted, the question is NP-hard: roots are guessed, each conflict
 that depends on them becomes a clause, and a SAT solver moves roots until the sweep is clean or
 no way to root the trees is left.
+
+    ((a,b),c,x)  ((a,c),b,y)    Rooted beside x and y they say ab|c and ac|b: a conflict, but one
+                                that depends on the roots. Root the second beside c and it is gone.
+    ((a,b),c,x)  ((a,c),b,x)    Both hang from x, whatever the roots: one of a, b, c, x must go.
 """
 
 from __future__ import annotations
@@ -82,7 +86,7 @@ class Checker:
         overlaps = sorted(((tree.mask & known).bit_count(), tree.index) for tree in waiting)[::-1]
         enough = min(overlaps[0][0], max(3, overlaps[0][0] // 4))
         for tree in [self.forest.trees[index] for overlap, index in overlaps if overlap >= enough]:
-            span, on_edge = guide.root_of(tree.shape)
+            span, on_edge = guide.root_of(tree.topology)
             vertex = tree.spans.index(span)
             self._positions[tree] = tree.edge(vertex, tree.parent[vertex]) if on_edge else vertex
 

@@ -1,19 +1,30 @@
-"""Picks, from clashes sorted by volume, a few that imply nearly all the rest.
+"""Picks, from conflicts sorted by volume, a few that imply nearly all the rest.
 
-A clash is passed over if every sampled tuple of its taxa is ruled out by an earlier pick. That can
+A conflict is passed over if every sampled tuple of its taxa is ruled out by an earlier pick. That can
 miss a conflict, which costs only time: the checker finds it later.
 """
 
 import numpy as np
 
 from bio_supertree.solvers.core.kernels import Ints, compiled, lean, scramble
+from bio_supertree.solvers.hitting_set.listing_kernel import (
+    A_START,
+    A_STOP,
+    P_START,
+    P_STOP,
+    Q_START,
+    Q_STOP,
+    TREE_I,
+    TREE_J,
+    VOLUME,
+)
 
 MOST_STEPS = 3_000_000_000
 SAMPLES = 48
 
 
 @compiled
-def pick_clashes(
+def pick_conflicts(
     taxa: Ints, tips: Ints, rows: Ints, taxon_count: int, rooted: bool, most: int, halt: Ints
 ) -> Ints:
     """The numbers of the rows picked."""
@@ -26,11 +37,12 @@ def pick_clashes(
         if count == most or halt[0] or steps > MOST_STEPS:
             break
         row = rows[index]
-        taxa_i, taxa_j = taxa[tips[row[0]] : tips[row[0] + 1]], taxa[tips[row[1]] : tips[row[1] + 1]]
+        i, j = row[TREE_I], row[TREE_J]
+        taxa_i, taxa_j = taxa[tips[i] : tips[i + 1]], taxa[tips[j] : tips[j + 1]]
         _spell_out(row, taxa_i, taxa_j, place, classes, sizes)
         if rooted:
             classes[3, 0], sizes[3] = taxon_count, 1  # the root
-        is_new, spent = _has_free_tuple(marks, count, classes, sizes, row[8], index)
+        is_new, spent = _has_free_tuple(marks, count, classes, sizes, row[VOLUME], index)
         steps += spent + len(taxa_i) + len(taxa_j)
         if is_new:
             for which in range(4):
@@ -44,14 +56,16 @@ def pick_clashes(
 
 @lean
 def _spell_out(row: Ints, taxa_i: Ints, taxa_j: Ints, place: Ints, classes: Ints, sizes: Ints) -> None:
-    """List the taxa of a clash's four classes."""
+    """List the taxa of a conflict's four classes."""
     for at in range(len(taxa_j)):
         place[taxa_j[at]] = at
     sizes[0] = sizes[1] = sizes[2] = sizes[3] = 0
     for at in range(len(taxa_i)):
         there = place[taxa_i[at]]
         if there >= 0:
-            in_a, in_p, in_q = row[2] <= at < row[3], row[4] <= there < row[5], row[6] <= there < row[7]
+            in_a = row[A_START] <= at < row[A_STOP]
+            in_p = row[P_START] <= there < row[P_STOP]
+            in_q = row[Q_START] <= there < row[Q_STOP]
             which = 1 - in_p if in_a else 3 - in_q
             classes[which, sizes[which]] = taxa_i[at]
             sizes[which] += 1

@@ -1,6 +1,6 @@
 """Lists the conflicts between pairs of trees.
 
-A clash is a row (i, j, A, P, Q, volume): a clade A of tree i and two clades of tree j, each as a
+A conflict is a row (i, j, A, P, Q, volume): a clade A of tree i and two clades of tree j, each as a
 span. Among the taxa of both trees, P cuts A in two and Q cuts the outside of A in two, and no
 valid tree keeps a taxon of all four classes. P equals Q, or the two meet at a firm node. In a
 rooted problem the root stands in for the last class, which lies outside both A and Q. The volume
@@ -16,12 +16,13 @@ from bio_supertree.solvers.core.kernels import Ints, compiled, lean, scramble
 MOST_LISTED = 3_000_000
 MOST_STEPS = 1_500_000_000
 
+TREE_I, TREE_J, A_START, A_STOP, P_START, P_STOP, Q_START, Q_STOP, VOLUME = range(9)
 START, STOP, OLD_START, OLD_STOP, CHILD, SIBLING = range(6)  # a node of a restricted tree
 HELD, SPARE, CODE_IN, CODE_OUT = range(4)  # its taxa in A and not in A, and the sums of their codes
 
 
 class Listing(NamedTuple):
-    """The clashes so far, their number, and a hash table of their classes."""
+    """The conflicts so far, their number, and a hash table of their classes."""
 
     rows: Ints
     used: Ints
@@ -29,12 +30,12 @@ class Listing(NamedTuple):
 
 
 @compiled
-def list_clashes(
+def list_conflicts(
     taxa: Ints, tips: Ints, spans: Ints, clades: Ints, codes: Ints, agreement: bool, rooted: bool, halt: Ints
 ) -> Ints:
-    """Distinct clashes, as many as the allowances let through. `codes` are random, to spot repeats."""
+    """Distinct conflicts, as many as the allowances let through. `codes` are random, to spot repeats."""
     listing = Listing(
-        np.empty((MOST_LISTED, 9), np.int64), np.zeros(1, np.int64), np.zeros(1 << 23, np.int64)
+        np.empty((MOST_LISTED, VOLUME + 1), np.int64), np.zeros(1, np.int64), np.zeros(1 << 23, np.int64)
     )
     rows, used, _ = listing
     in_i, place = np.zeros(len(codes), np.int64), np.zeros(len(codes), np.int64)  # a place counts from 1
@@ -62,7 +63,7 @@ def list_clashes(
                 for node in range(len(order), len(nodes)):
                     _list_at(nodes, tally, node, cuts, agreement, rooted, listing)
                 for row in rows[first : used[0]]:
-                    row[0], row[1], row[2], row[3] = i, j, a[OLD_START], a[OLD_STOP]
+                    row[TREE_I], row[TREE_J], row[A_START], row[A_STOP] = i, j, a[OLD_START], a[OLD_STOP]
             place[order] = 0
         in_i[taxa_i] = 0
     return rows[: used[0]]
@@ -116,7 +117,7 @@ def _tally(nodes: Ints, order: Ints, place: Ints, a: Ints, codes: Ints, tally: I
 def _list_at(
     nodes: Ints, tally: Ints, node: int, cuts: Ints, agreement: bool, rooted: bool, listing: Listing
 ) -> None:
-    """List the clashes whose P and Q are edges at this node: those to its children, and its own."""
+    """List the conflicts whose P and Q are edges at this node: those to its children, and its own."""
     if not tally[node, HELD] or (rooted and not tally[node, SPARE]):
         return
     ins = outs = edges = 0
@@ -152,11 +153,7 @@ def _record(nodes: Ints, tally: Ints, p: int, q: int, rooted: bool, listing: Lis
         slot = (slot + 1) & (len(seen) - 1)
     if seen[slot] == 0 and used[0] < MOST_LISTED:
         row, seen[slot], used[0] = rows[used[0]], key, used[0] + 1
-        row[4], row[5], row[6], row[7] = (
-            nodes[p, OLD_START],
-            nodes[p, OLD_STOP],
-            nodes[q, OLD_START],
-            nodes[q, OLD_STOP],
-        )
-        row[8] = tally[p, HELD] * (tally[-1, HELD] - tally[p, HELD]) * tally[q, SPARE]
-        row[8] *= 1 if rooted else tally[-1, SPARE] - tally[q, SPARE]
+        row[P_START], row[P_STOP] = nodes[p, OLD_START], nodes[p, OLD_STOP]
+        row[Q_START], row[Q_STOP] = nodes[q, OLD_START], nodes[q, OLD_STOP]
+        row[VOLUME] = tally[p, HELD] * (tally[-1, HELD] - tally[p, HELD]) * tally[q, SPARE]
+        row[VOLUME] *= 1 if rooted else tally[-1, SPARE] - tally[q, SPARE]

@@ -7,12 +7,13 @@ import numpy as np
 
 from bio_supertree.solvers.core.forest import mask_of
 from bio_supertree.solvers.core.kernels import Ints, pack, run
-from bio_supertree.solvers.hitting_set.covering_kernel import pick_clashes
-from bio_supertree.solvers.hitting_set.listing_kernel import list_clashes
+from bio_supertree.solvers.hitting_set.covering_kernel import pick_conflicts
+from bio_supertree.solvers.hitting_set.listing_kernel import VOLUME, list_conflicts
 from bio_supertree.trees.problem import Problem
 
-MOST_SEEDS = 60_000
+MOST_PICKED = 60_000
 MOST_WORK = 3_000_000
+CONFLICT_WORK = 5
 MARK_BITS = 600_000_000
 
 
@@ -23,10 +24,10 @@ def pairwise_conflicts(problem: Problem, tick: Callable[[int], None]) -> list[li
     codes = np.random.default_rng(0).integers(0, 2**62, count, dtype=np.int64)
 
     def find(halt: Ints) -> Ints:
-        rows = list_clashes(*trees, codes, problem.method == "masp", problem.rooted, halt)
-        rows = rows[np.argsort(-rows[:, -1], kind="stable")]
-        most = min(MOST_SEEDS, MARK_BITS // count)
-        return rows[pick_clashes(trees.taxa, trees.tips, rows, count, problem.rooted, most, halt)]
+        rows = list_conflicts(*trees, codes, problem.method == "masp", problem.rooted, halt)
+        rows = rows[np.argsort(-rows[:, VOLUME], kind="stable")]
+        most = min(MOST_PICKED, MARK_BITS // count)
+        return rows[pick_conflicts(trees.taxa, trees.tips, rows, count, problem.rooted, most, halt)]
 
     @cache
     def mask(tree: int, start: int = 0, stop: int | None = None) -> int:
@@ -35,11 +36,11 @@ def pairwise_conflicts(problem: Problem, tick: Callable[[int], None]) -> list[li
     tick(min(MOST_WORK, len(trees.taxa) ** 2 // 100))
     [rows] = run(lambda: tick(0), find)
     conflicts = []
-    for i, j, *ends in rows.tolist():
-        tick(5)
-        inside = mask(i, *ends[:2]) & mask(j)
+    for i, j, a_start, a_stop, p_start, p_stop, q_start, q_stop, _ in rows.tolist():
+        tick(CONFLICT_WORK)
+        inside = mask(i, a_start, a_stop) & mask(j)
         outside = mask(i) & mask(j) & ~inside
-        cut, other_cut = mask(j, *ends[2:4]), mask(j, *ends[4:6])
+        cut, other_cut = mask(j, p_start, p_stop), mask(j, q_start, q_stop)
         classes = [inside & cut, inside & ~cut, outside & other_cut, outside & ~other_cut]
         conflicts.append(classes[:3] if problem.rooted else classes)
     return conflicts

@@ -15,8 +15,9 @@ from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
 from bio_supertree.trees.problem import Tracker
 
 FLAT_CLASS = 12
-SEED_BYTES = LEARNT_BYTES = 500_000_000
+LISTED_BYTES = LEARNT_BYTES = 500_000_000
 CLAUSE_BYTES = 60
+CLAUSE_WORK = 30
 
 
 def solve(forest: Forest, tracker: Tracker, newest_first: bool = True) -> None:
@@ -30,7 +31,9 @@ def _solve_while_small(forest: Forest, tracker: Tracker, newest_first: bool) -> 
     problem = forest.problem
     total = forest.weigh(forest.mask)
     formula = _Formula(forest, tracker, newest_first)
-    formula.forbid(takewhile(lambda _: formula.bytes < SEED_BYTES, pairwise_conflicts(problem, tracker.tick)))
+    formula.forbid(
+        takewhile(lambda _: formula.bytes < LISTED_BYTES, pairwise_conflicts(problem, tracker.tick))
+    )
     checker = Checker(forest, tracker.tick)
     most_bytes = formula.bytes + LEARNT_BYTES
     while not tracker.proven and formula.bytes < most_bytes:
@@ -62,7 +65,7 @@ class _Formula:
 
     def forbid(self, conflicts: Iterable[list[int]]) -> None:
         for classes in conflicts:
-            self._tick(30)
+            self._tick(CLAUSE_WORK)
             self.optimiser.oracle.solver.add_clause([-self._alive(taxa) for taxa in classes])
 
     def _alive(self, taxa: int) -> int:

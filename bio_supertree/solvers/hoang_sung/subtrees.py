@@ -34,7 +34,7 @@ def rooted_variants(tree: MaskTree) -> list[Subtree]:
 
 def complete_subtrees(tree: MaskTree) -> set[Piece]:
     """The subtrees of all rooted variants. Variants share most: the paper's maximal subtrees."""
-    pieces = {EMPTY, *(Piece(1 << taxon, ()) for taxon in tree.shape.taxa)}
+    pieces = {EMPTY, *(Piece(1 << taxon, ()) for taxon in tree.topology.taxa)}
     pending = rooted_variants(tree) if tree.tips > 1 else []
     while pending:
         subtree = pending.pop()

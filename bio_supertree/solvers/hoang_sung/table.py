@@ -7,10 +7,11 @@ from bio_supertree.errors import InputError
 from bio_supertree.solvers.core.forest import Forest, members, union
 from bio_supertree.solvers.hoang_sung.recurrences import Division, Part, bipartitions, decompositions
 from bio_supertree.solvers.hoang_sung.subtrees import Piece, complete_subtrees, count_pieces, cut_subtrees
-from bio_supertree.trees.problem import Problem, Shape, Tracker
+from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology, flatten, postorder
 
 MOST_CELLS = 5_000_000
+STEP_WORK = 5
 
 Cell = tuple[Piece, ...]
 
@@ -50,7 +51,7 @@ class _Table:
 
     def fill(self) -> None:
         for cell in product(*self.pieces):
-            self.tracker.tick(5)
+            self.tracker.tick(STEP_WORK)
             value, choice = self._solve(cell)
             key = tuple(piece.taxa for piece in cell)
             if value > self.value.get(key, 0):
@@ -66,7 +67,7 @@ class _Table:
         best: tuple[int, Division | int] = 0, 0
         most = self.forest.weigh(leaves)
         for division in self.divisions(cell):
-            self.tracker.tick(5)
+            self.tracker.tick(STEP_WORK)
             value = sum([self.value.get(part, 0) for part in division])
             if value > best[0]:
                 best = value, division
@@ -74,7 +75,7 @@ class _Table:
                     break
         return best
 
-    def backtrack(self) -> Shape:
+    def backtrack(self) -> Topology[int]:
         def children(node: Part | int) -> list[Part | int]:
             if isinstance(node, int):
                 return []

@@ -11,6 +11,7 @@ from bio_supertree.trees.problem import Problem, Tracker
 
 LARGEST_TREES = 300
 PAIRS_SOLVED = 400
+PAIR_WORK = 500
 WINDOW_WORK = 3000  # for each taxon
 
 
@@ -23,8 +24,8 @@ def by_pairs(forest: Forest, tracker: Tracker) -> None:
         shared = one.mask & other.mask & unused
         if shared.bit_count() < 4:
             continue
-        pair = replace(forest.problem, trees=(one.shape, other.shape)).only(list(members(shared)))
-        tracker.tick(500 + one.tips + other.tips)
+        pair = replace(forest.problem, trees=(one.topology, other.topology)).only(list(members(shared)))
+        tracker.tick(PAIR_WORK + one.tips + other.tips)
         with tracker.aside(pair, work=300_000 + 200 * len(pair.taxa)) as side:
             two_trees.solve(pair, side)
         if loss := forest.weigh(shared) - side.bound:

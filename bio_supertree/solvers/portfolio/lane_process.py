@@ -6,7 +6,8 @@ import pickle
 import sys
 from typing import IO, NamedTuple
 
-from bio_supertree.trees.problem import Problem, Shape, Tracker
+from bio_supertree.trees.problem import Problem, Tracker
+from bio_supertree.trees.topology import Topology
 
 SYNC_WORK = 50_000
 
@@ -15,7 +16,7 @@ class Report(NamedTuple):
     """News from a lane, stamped with the work it had done."""
 
     clock: float
-    tree: Shape | None
+    tree: Topology[int] | None
     bound: int
     solver: str | None = None
     waiting: bool = False  # it wants the other lane's news before it goes on
@@ -35,7 +36,7 @@ class _LaneTracker(Tracker):
         self._inbox, self._outbox = inbox, outbox
         self._due = SYNC_WORK
 
-    def offer(self, tree: Shape) -> None:
+    def offer(self, tree: Topology[int]) -> None:
         super().offer(tree)
         if self.tree is tree:
             send(self._outbox, Report(self.work, tree, self.bound, self.solver))

@@ -15,6 +15,7 @@ from bio_supertree.trees.problem import Tracker
 
 STEPS_PER_WORK = 350
 HEATS = (0.25, 2, 0.5, 4, 1, 8)  # in typical weights: cool rounds polish, hot ones move whole clades
+ROUND_WORK, CONFLICT_WORK = 2000, 20
 MOST_LINKS = 40_000_000
 
 
@@ -48,7 +49,7 @@ class Neighbourhood:
             heat = typical * HEATS[seed % len(HEATS)]
             job = partial(anneal, self._linked(), self._weights, kept, heat, steps, seed)
             [(kept, spent)] = run(lambda: tracker.tick(0), job)
-            tracker.tick(2000 + spent // STEPS_PER_WORK + self._links // 20)
+            tracker.tick(ROUND_WORK + spent // STEPS_PER_WORK + self._links // 20)
             proposed = mask_of(np.flatnonzero(kept).tolist())
             stalled += 1
             if self.forest.weigh(proposed) > tracker.weight:
@@ -63,7 +64,7 @@ class Neighbourhood:
 
     def _learn(self, conflicts: list[list[int]]) -> None:
         for classes in conflicts:
-            self.tracker.tick(20)
+            self.tracker.tick(CONFLICT_WORK)
             if self._links > MOST_LINKS:
                 return
             for taxa in classes:

@@ -17,7 +17,8 @@ from queue import Empty, SimpleQueue
 
 from bio_supertree.errors import warn
 from bio_supertree.solvers.portfolio.lane_process import Report, send
-from bio_supertree.trees.problem import Problem, Shape, Tracker
+from bio_supertree.trees.problem import Problem, Tracker
+from bio_supertree.trees.topology import Topology
 
 HEAD_START = 2_000_000
 POLL_SECONDS = 0.02
@@ -130,7 +131,7 @@ def _answer(lane: _Lane, other: _Lane) -> None:
     horizon = lane.clock / 2 - HEAD_START
     if not lane.waiting or other.clock <= horizon:
         return
-    tree: Shape | None = None
+    tree: Topology[int] | None = None
     bound = lane.news[-1].bound
     while lane.heard < len(other.news) and other.news[lane.heard].clock <= horizon:
         report = other.news[lane.heard]

@@ -76,7 +76,7 @@ def _fan_out(lengths: Shorts, heights: Shorts, root: int, a: int, b: int, c: int
 @compiled
 def _heaviest_clique(candidates: Ints, linked: Ints, weights: Ints, halt: Ints) -> list[int]:
     """Branch and bound; `chosen` holds places in `candidates`, in increasing order."""
-    chosen, best = [0][:0], [0][:0]
+    chosen, best = [0 for _ in range(0)], [0 for _ in range(0)]  # empty, with a type that Numba can tell
     weight = best_weight = at = 0
     while not halt[0]:
         first, room = -1, 0

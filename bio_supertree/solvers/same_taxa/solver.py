@@ -46,7 +46,7 @@ def solve(problem: Problem, tracker: Tracker) -> None:
     from bio_supertree.solvers.same_taxa.chains_kernel import agree_from, path_lengths
 
     # A rooted problem is an unrooted one with an extra taxon, of no weight, above every root.
-    taxa = [-1] * problem.rooted + sorted(problem.taxa)
+    taxa = [-1, *sorted(problem.taxa)] if problem.rooted else sorted(problem.taxa)
     weights = np.array([problem.weights[taxon] if taxon >= 0 else 0 for taxon in taxa], np.int64)
     trees = pack(problem.trees)
     trees = trees._replace(taxa=np.searchsorted(taxa, trees.taxa).astype(np.int64))

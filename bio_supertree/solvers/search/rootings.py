@@ -6,14 +6,28 @@ rooted optimum over all ways to root the inputs, and trees left unrooted only lo
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 from bio_supertree.solvers.core.blocks import build
 from bio_supertree.solvers.core.forest import Forest, MaskTree, Subtree
 from bio_supertree.solvers.search.branching import Search, TooDeepError
 from bio_supertree.trees.problem import Tracker
 
-# A tree whose root is still open, and a subtree that the root is known to lie outside, if any.
-Open = tuple[MaskTree, Subtree | None]
+ROOT_WORK = 20
+
+
+class Open(NamedTuple):
+    """A tree whose root is still open, and a subtree that the root is known to lie outside, if any."""
+
+    tree: MaskTree
+    behind: Subtree | None = None
+
+    @property
+    def region(self) -> int:
+        """The taxa among which the root may still be."""
+        return self.tree.mask ^ self.behind.mask if self.behind else self.tree.mask
+
+
 Branch = tuple[list[Subtree], list[Open]]
 
 
@@ -32,14 +46,14 @@ def _try_all_roots(forest: Forest, tracker: Tracker, search: Search) -> None:
     elif len(forest.trees) == 2:
         # One root is ours to choose. In the middle, a wrong root for the other costs the most.
         one, other = forest.trees
-        _explore(search, tracker, alive, ([one.rooted(_centre(one))], [(other, None)]))
+        _explore(search, tracker, alive, ([one.rooted(_centre(one))], [Open(other)]))
     else:
         # If the anchor stays, the trees that have it can hang from it. If not, go on without it.
         for anchor in forest.commonest(alive):
             trees = forest.informative(alive)
             roots = [tree.rooted(tree.beside(anchor)) for tree in trees if tree.mask >> anchor & 1]
             if roots or not trees:
-                rest: list[Open] = [(tree, None) for tree in trees if not tree.mask >> anchor & 1]
+                rest = [Open(tree) for tree in trees if not tree.mask >> anchor & 1]
                 _explore(search, tracker, alive, (roots, rest))
                 alive ^= 1 << anchor
                 tracker.cap(max(tracker.weight, forest.weigh(alive)))
@@ -67,7 +81,7 @@ def _explore(search: Search, tracker: Tracker, alive: int, start: Branch) -> Non
             stack.pop()
             continue
         roots, unsettled = branch
-        tracker.tick(20 * len(roots))
+        tracker.tick(ROOT_WORK * len(roots))
         partial = [tree.rooted_behind(behind) for tree, behind in unsettled if behind]
         value, kept = search.best(roots + partial, alive, tracker.weight + 1)
         if kept is None or value <= tracker.weight:
@@ -80,8 +94,8 @@ def _explore(search: Search, tracker: Tracker, alive: int, start: Branch) -> Non
 
 def _narrow_one_root(roots: list[Subtree], unsettled: list[Open], kept: int) -> Iterator[Branch]:
     """Split the region of the root that is least settled: at its first vertex, or past it."""
-    tree, behind = max(unsettled, key=lambda o: (kept & o[0].mask & ~(o[1].mask if o[1] else 0)).bit_count())
-    others = [entry for entry in unsettled if entry[0] is not tree]
+    tree, behind = max(unsettled, key=lambda entry: (kept & entry.region).bit_count())
+    others = [entry for entry in unsettled if entry.tree is not tree]
     vertex = behind.origin if behind else _centre(tree)
     onward = [other for other in tree.neighbours(vertex) if not behind or other != behind.vertex]
     yield [*roots, tree.rooted(vertex)], others
@@ -90,8 +104,8 @@ def _narrow_one_root(roots: list[Subtree], unsettled: list[Open], kept: int) -> 
         if tree.forest.agreement:
             yield [*roots, tree.rooted(tree.edge(vertex, other))], others
         if other >= tree.tips:
-            yield roots, [(tree, tree.beyond(vertex, other)), *others]
+            yield roots, [Open(tree, tree.beyond(vertex, other)), *others]
 
 
 def _centre(tree: MaskTree) -> int:
-    return tree.spans.index(tree.shape.centre())
+    return tree.spans.index(tree.topology.centre())

@@ -9,7 +9,8 @@ from itertools import combinations, compress
 from bio_supertree.solvers.core.forest import Forest
 from bio_supertree.solvers.core.greedy import as_fallback
 from bio_supertree.solvers.search.rootings import search_exactly
-from bio_supertree.trees.problem import Problem, Shape, Tracker
+from bio_supertree.trees.problem import Problem, Tracker
+from bio_supertree.trees.topology import Topology
 
 MOST_WEIGHT = 2**35  # the rest of a machine word numbers the solution
 MOST_STEPS = 10**10
@@ -47,7 +48,7 @@ def solve(problem: Problem, tracker: Tracker) -> None:
 def fold(problem: Problem, tracker: Tracker) -> None:
     """For a few huge trees on the same taxa: a bound from each pair, and a tree from one after another."""
 
-    def solve_pair(one: Shape, other: Shape) -> Tracker:
+    def solve_pair(one: Topology[int], other: Topology[int]) -> Tracker:
         with tracker.aside(replace(problem, trees=(one, other.restrict(set(one.taxa))))) as side:
             solve(side.problem, side)
         return side
@@ -62,7 +63,7 @@ def _is_binary(problem: Problem) -> bool:
     return all(tree.is_binary(problem.rooted) for tree in problem.trees)
 
 
-def _steps(tree: Shape, rooted: bool) -> int:
+def _steps(tree: Topology[int], rooted: bool) -> int:
     """About how much work the node-pair kernel has when this is its first tree."""
     cells = [len(children) * (stop - start) for children, (start, stop) in zip(tree.children(), tree.clades)]
     return MOST_STEPS if max(cells) > MOST_CELLS // 2 else sum(cells) * (1 if rooted else 4)
@@ -93,7 +94,9 @@ def _try_rootings(problem: Problem, tracker: Tracker, tick: Callable[[], None], 
         tracker.cap(max(tracker.weight, problem.weigh(alive)))
 
 
-def _agree(problem: Problem, one: Shape, other: Shape, tick: Callable[[], None], *, binary: bool) -> Shape:
+def _agree(
+    problem: Problem, one: Topology[int], other: Topology[int], tick: Callable[[], None], *, binary: bool
+) -> Topology[int]:
     import numpy as np
 
     from bio_supertree.solvers.core.kernels import run, spans_of
