@@ -4,6 +4,7 @@ The names in ``__all__`` are the whole public interface.
 """
 
 from bio_supertree.api.batch import distance_matrix, solve_many
+from bio_supertree.api.compiling import compile_kernels
 from bio_supertree.api.optima import all_supertrees, kernel
 from bio_supertree.api.solving import masp, mcsp, methods, solver_names, supertree, verify, write_trees
 from bio_supertree.errors import (
@@ -39,6 +40,7 @@ __all__ = [
     "Tree",
     "VerificationError",
     "all_supertrees",
+    "compile_kernels",
     "distance_matrix",
     "hookimpl",
     "kernel",

@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from types import FrameType
+from typing import Any
 
 
 class SupertreeError(Exception):
@@ -19,7 +20,18 @@ class VerificationError(SupertreeError):
 
 
 class IncompleteSearchError(SupertreeError):
-    """The time limit cut short an answer that is only true when it is complete."""
+    """An answer that is only true when it is complete was cut short, by the clock or a lost cluster.
+
+    Attributes
+    ----------
+    results
+        What was finished: from `solve_many` a list with None for each lost collection, and from
+        `distance_matrix` the matrix with -1 for each lost pair. Otherwise None.
+    """
+
+    def __init__(self, *message: object, results: Any = None) -> None:
+        super().__init__(*message)
+        self.results = results
 
 
 class SupertreeWarning(UserWarning):

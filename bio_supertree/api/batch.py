@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import signal
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING, Any, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
+from bio_supertree.api.workers import spread
 from bio_supertree.errors import IncompleteSearchError, InputError, SupertreeError
 from bio_supertree.plugins.registry import registry
 from bio_supertree.results.result import Result, conclude
@@ -20,12 +19,11 @@ from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor, Future
+    from concurrent.futures import Executor
 
     import numpy as np
     from numpy.typing import NDArray
 
-Answer = TypeVar("Answer")
 Numbered = list[tuple[int, Topology[int]]]
 
 SMALL_TIPS = 5000  # less work than it takes to start processes or load Numba
@@ -40,6 +38,7 @@ def solve_many(
     *,
     solver: str = "auto",
     time_limit: float | None = 60,
+    jobs: int | None = None,
     **steering: Unpack[Steering],
 ) -> list[Result]:
     """Call `supertree` on each collection of trees, in parallel; return the results in order.
@@ -63,10 +62,18 @@ def solve_many(
         choose_solver(studies[-1], solver)
         studies[-1].warn_of_poor_overlap()
         hosts.append(to_host)
-    outcomes = _spread(
-        _solve_one, [(number, study, solver, seconds) for number, study in enumerate(studies, 1)], executor
-    )
-    return list(map(conclude, studies, outcomes, hosts))
+    tasks = [(number, study, solver, seconds) for number, study in enumerate(studies, 1)]
+    outcomes, loss = spread(_solve_one, tasks, executor, jobs)
+    results: list[Any] = [
+        outcome and conclude(study, outcome, to_host)
+        for study, outcome, to_host in zip(studies, outcomes, hosts)
+    ]
+    if loss:
+        done = len(results) - results.count(None)
+        raise IncompleteSearchError(
+            f"{loss}; {done} of {len(results)} collections were solved", results=results
+        )
+    return results
 
 
 def distance_matrix(
@@ -77,6 +84,7 @@ def distance_matrix(
     *,
     solver: str = "auto",
     time_limit: float | None = None,
+    jobs: int | None = None,
     exclude: Iterable[Any] | None = None,
     outgroup: Iterable[Any] | None = None,
     min_support: float | str | None = None,
@@ -102,26 +110,16 @@ def distance_matrix(
     blocks = [topologies[start : start + side] for start in range(0, len(topologies), side)]
     template, seconds = replace(study.problem, trees=()), allowance(time_limit)
     tiles = [(template, *pair, solver, seconds) for pair in combinations_with_replacement(blocks, 2)]
-    matrix = np.zeros((len(topologies), len(topologies)), np.int64)
-    for tile in _spread(_measure_tile, tiles, executor, small):
+    matrix = np.eye(len(topologies), dtype=np.int64) - 1
+    measured, loss = spread(_measure_tile, tiles, executor, 1 if small else jobs)
+    for tile in filter(None, measured):
         for row, column, distance in tile:
             matrix[row, column] = matrix[column, row] = distance
+    if loss:
+        raise IncompleteSearchError(
+            f"{loss}; {(matrix < 0).sum() // 2} distances are missing", results=matrix
+        )
     return matrix
-
-
-@contextmanager
-def local_pool(workers: int | None = None) -> Iterator[Executor]:
-    """Processes on this machine. Unlike the standard pool, loky needs no guarded main module."""
-    from loky import ProcessPoolExecutor
-
-    # Ctrl-C is for this process alone, which then ends the others.
-    pool = ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
-    try:
-        yield pool
-    except BaseException:
-        pool.shutdown(kill_workers=True)
-        raise
-    pool.shutdown()
 
 
 def _solve_one(number: int, study: Study, solver: str, seconds: float) -> Outcome:
@@ -149,33 +147,6 @@ def _measure_tile(
                         f"the distance of trees {row + 1} and {column + 1} was not proven in time"
                     )
                 distances.append((row, column, len(shared) - tracker.weight))
+            elif row < column:
+                distances.append((row, column, 0))
     return distances
-
-
-def _spread(
-    task: Callable[..., Answer],
-    arguments: Sequence[tuple[Any, ...]],
-    executor: Executor | None,
-    small: bool = False,
-) -> list[Answer]:
-    """The answers in order. Tasks are pure, so an executor may run one again after losing a worker."""
-    if executor is None:
-        if small or len(arguments) < 2:
-            return [task(*each) for each in arguments]
-        with local_pool() as pool:
-            return _spread(task, arguments, pool)
-    from concurrent.futures import BrokenExecutor, Executor
-
-    if not isinstance(executor, Executor):
-        raise InputError(
-            "executor must be a concurrent.futures.Executor; from a Dask client, pass client.get_executor()"
-        )
-    futures: list[Future[Answer]] = []
-    try:
-        futures.extend(executor.submit(task, *each) for each in arguments)
-        return [future.result() for future in futures]
-    except BrokenExecutor as error:
-        raise SupertreeError(f"a worker died and the executor cannot go on: {error}") from error
-    finally:
-        for future in futures:
-            future.cancel()

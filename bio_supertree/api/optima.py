@@ -15,6 +15,7 @@ from bio_supertree.results.running import Outcome, allowance, attempt, choose_so
 from bio_supertree.study.inputs import collect
 from bio_supertree.study.study import Steering, Study, without
 from bio_supertree.study.weights import insist
+from bio_supertree.trees import clock
 from bio_supertree.trees.problem import Tracker
 from bio_supertree.trees.topology import Topology
 
@@ -64,10 +65,11 @@ class _Optima:
         self._limit, self._spent = allowance(time_limit), 0.0
 
     def first(self) -> Outcome:
+        began = clock.now()
         outcome = run(self.study, self._solver.name, self._limit)
         if outcome.interrupted:
             raise KeyboardInterrupt
-        self._spent = outcome.seconds
+        self._spent = clock.now() - began
         self._insist_on_proof(self.study.problem.weigh(outcome.tree.taxa) == outcome.bound)
         return outcome
 
@@ -91,16 +93,16 @@ class _Optima:
         excluded: frozenset[int] = frozenset(),
     ) -> Topology[int]:
         """The optimum with the fewest of these taxa, in the region where `known` is one."""
-        began = time.monotonic()
+        began = clock.now()
         weights = [weight * (len(taxa) + 1) for weight in self.study.problem.weights]
         for taxon in taxa:
             weights[taxon] -= 1
         problem = without(self.study.problem, excluded)
         problem = replace(problem, weights=insist(weights, required | self.study.required)[0])
-        tracker = Tracker(problem, began + self._limit - self._spent)
+        tracker = Tracker(problem, time.monotonic() + self._limit - self._spent)
         tracker.offer(known)
         attempt(self._solver, tracker)
-        self._spent += time.monotonic() - began
+        self._spent += clock.now() - began
         self._insist_on_proof(tracker.proven)
         return tracker.tree
 

@@ -4,6 +4,7 @@ import argparse
 import math
 from typing import Any
 
+from bio_supertree.api.compiling import compile_kernels
 from bio_supertree.formats.writing import FORMATS
 from bio_supertree.plugins.registry import registry
 
@@ -25,6 +26,12 @@ class _Version(argparse.Action):
 
         print(parser.prog, version("bio_supertree"))
         parser.exit()
+
+
+class _Compile(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        compile_kernels()
+        parser.exit(message="all kernels are in the cache\n")
 
 
 def seconds(text: str) -> float:
@@ -76,6 +83,7 @@ def _parser() -> argparse.ArgumentParser:
     add("method", metavar="METHOD", help=methods.replace("%", "%%"))
     add("files", metavar="FILE", nargs="+", help="Newick, NEXUS, phyloXML, NeXML or TNT; - is standard input")
     add("--version", action=_Version, nargs=0, help="show the version and exit")
+    add("--compile", action=_Compile, nargs=0, help="fill the kernel cache and exit")
 
     group = parser.add_argument_group("input")
     add = group.add_mutually_exclusive_group().add_argument

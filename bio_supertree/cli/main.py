@@ -1,6 +1,7 @@
 """The entry point: turns warnings into lines and errors into exit statuses."""
 
 import os
+import signal
 import sys
 import threading
 import time
@@ -12,7 +13,15 @@ from bio_supertree.cli.console import Console, OutputError
 from bio_supertree.cli.tasks import Command
 from bio_supertree.errors import IncompleteSearchError, SupertreeError, SupertreeWarning
 
-FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED, TERMINATED = 1, 2, 130, 141, 143
+
+
+class _Terminated(BaseException):
+    """Unwinds the command on SIGTERM, so that its processes and half-written files go with it."""
+
+
+def _unwind(*_: object) -> NoReturn:
+    raise _Terminated
 
 
 def run(argv: list[str] | None = None) -> int:
@@ -40,7 +49,11 @@ def run(argv: list[str] | None = None) -> int:
 
 def main() -> NoReturn:
     """Run the command and exit."""
-    status = run()
+    signal.signal(signal.SIGTERM, _unwind)
+    try:
+        status = run()
+    except _Terminated:
+        status = TERMINATED
     if any(not thread.daemon for thread in threading.enumerate()[1:]):
-        os._exit(status)  # a first compile must not keep us past the time limit; all output is flushed
+        os._exit(status)  # a compile must not outlast Ctrl-C; all output is flushed
     sys.exit(status)

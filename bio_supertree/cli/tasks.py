@@ -110,6 +110,7 @@ class Command:
                 self.collections,
                 self.options.method,
                 executor=executor,
+                jobs=self.options.jobs,
                 time_limit=self.limit,
                 **self.settings,
             )
@@ -125,6 +126,7 @@ class Command:
                 self.trees,
                 self.options.method,
                 executor=executor,
+                jobs=self.options.jobs,
                 time_limit=self.options.time_limit,
                 **self.settings,
             ).tolist()
@@ -202,11 +204,6 @@ class Command:
                 raise bs.InputError(f"--scheduler: cannot reach {address}: {error}") from error
             with client:
                 yield client.get_executor()
-        elif self.options.jobs:
-            from bio_supertree.api.batch import local_pool
-
-            with local_pool(self.options.jobs) as pool:
-                yield pool
         else:
             yield None
 

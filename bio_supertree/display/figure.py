@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import io
+import os
 import random
+import sys
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -94,10 +97,18 @@ def plot(supertree: Tree, inputs: Sequence[Tree], headline: str) -> Figure:
 
 
 def _matplotlib() -> Any:
+    # We need no backend, but matplotlib refuses to load if the one named is absent.
+    backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
     try:
         import matplotlib
     except ImportError:
         raise SupertreeError("plotting needs matplotlib; run: pip install matplotlib") from None
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
+    if backend:
+        with suppress(ValueError):
+            matplotlib.rcParams["backend"] = backend
     return matplotlib
 
 

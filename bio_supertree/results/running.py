@@ -87,7 +87,7 @@ def run(
             due = time.monotonic() + PROGRESS_SECONDS
 
     if study.required:
-        tracker.offer(required_tree(study, solver, deadline))
+        tracker.offer(required_tree(study, solver, tracker.deadline))
     tracker.watch = report
     interrupted = False
     try:

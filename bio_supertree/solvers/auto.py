@@ -10,7 +10,7 @@ from bio_supertree.solvers.same_taxa import solver as same_taxa
 from bio_supertree.solvers.search.branching import Search
 from bio_supertree.solvers.search.rootings import search_exactly, search_for
 from bio_supertree.solvers.two_trees import solver as two_trees
-from bio_supertree.trees.problem import Problem, Tracker
+from bio_supertree.trees.problem import Problem, Tracker, for_a_while
 
 # Below these sizes the search ends sooner than Numba loads.
 KERNEL_TAXA = 64
@@ -19,6 +19,7 @@ KERNEL_TREES = 10
 # What the search may spend before heavier machinery is started.
 TRIAL_WORK = 300_000
 TRIAL_WORK_PER_TAXON = 200
+SMALL_TIPS, SMALL_WORK = 1000, 2_000_000  # the same for the hitting set, without its kernels
 FEW_TREES = 4
 HUGE_TAXA = 20_000
 
@@ -111,6 +112,12 @@ def _quickly(problem: Problem, tracker: Tracker) -> None:
             greedy.start(forest, tracker)
         work = TRIAL_WORK + TRIAL_WORK_PER_TAXON * taxa * (trees <= FEW_TREES)
         search_for(Search(forest), tracker, work)
+        if not tracker.proven and sum(len(tree.taxa) for tree in problem.trees) < SMALL_TIPS:
+            from bio_supertree.solvers.hitting_set.solver import solve
+
+            tracker.solver = "hitting-set"
+            with for_a_while(tracker, SMALL_WORK) as side:
+                solve(forest, side, listed=False)
 
 
 def _are_few_and_huge(problem: Problem) -> bool:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
+from bio_supertree.trees import clock
 from bio_supertree.trees.topology import Topology
 
 
@@ -73,6 +73,15 @@ class Tracker:
         self.in_hand = 0, 0  # size and weight of a tree that is found, but not yet put together
 
     @property
+    def deadline(self) -> float:
+        """The `time.monotonic` at which time is up. It moves on while a kernel is being compiled."""
+        return self._due + clock.lag()
+
+    @deadline.setter
+    def deadline(self, moment: float) -> None:
+        self._due = moment - clock.lag()
+
+    @property
     def proven(self) -> bool:
         """Whether the best tree meets the bound."""
         return self.weight >= self.bound
@@ -95,7 +104,7 @@ class Tracker:
         """
         self.work += work
         self.watch()
-        if time.monotonic() >= self.deadline:
+        if clock.now() >= self._due:
             raise Stop
 
     @contextmanager
@@ -116,6 +125,19 @@ class Tracker:
         except _Spent as spent:
             if spent.args[0] is not side:
                 raise
+
+
+@contextmanager
+def for_a_while(tracker: Tracker, work: float) -> Iterator[Tracker]:
+    """A tracker for the same problem, whose block ends after `work`. What it finds is kept."""
+    with tracker.aside(tracker.problem, work) as side:
+        side.offer(tracker.tree)
+        side.cap(tracker.bound)
+        try:
+            yield side
+        finally:
+            tracker.offer(side.tree)
+            tracker.cap(side.bound)
 
 
 class _Spent(BaseException):

@@ -105,3 +105,6 @@ def test_a_dask_cluster_that_loses_workers(client, tmp_path):
         json.loads(done.stdout)["distances"]
         == bs.distance_matrix(bs.read_trees(FIXTURES / "apes.nwk"), "masp").tolist()
     )
+
+    sizes = client.submit(lambda: [each.size for each in bs.solve_many(collections[:2], "mcsp", True)])
+    assert sizes.result() == [result.size for result in results[:2]]

@@ -12,7 +12,8 @@ from itertools import pairwise
 import pytest
 
 import bio_supertree as bs
-from bio_supertree.solvers.core import kernels as runtime
+from bio_supertree.solvers.core import loading
+from bio_supertree.solvers.hitting_set import maxsat
 from bio_supertree.solvers.portfolio import race as portfolio
 from tests.examples import caterpillar, command, labels, parse, related_collection
 
@@ -49,7 +50,7 @@ def test_a_kernel_stops_when_told():
     result = bs.supertree(trees, "masp", False, "two-trees", time_limit=2.5)
     assert not result.optimal
     for thread in threading.enumerate():
-        if thread.name == runtime.THREAD_NAME:
+        if thread.name == loading.THREAD_NAME:
             thread.join(60)
             assert not thread.is_alive()
 
@@ -104,7 +105,21 @@ def test_the_portfolio_goes_on_without_its_processes(monkeypatch):
         assert bs.supertree(trees, "masp", True, "portfolio", None).optimal
 
 
-def test_kernels_work_with_nowhere_to_cache():
-    namespace = {}
-    exec("def double(x):\n    return 2 * x", namespace)  # with no file, Numba finds no place for a cache
-    assert runtime.compiled(namespace["double"])(21) == 42
+def test_a_path_object_on_sys_path(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])
+    trees = related_collection(random.Random(3), 5, 20, share=0.7)
+    assert bs.supertree(trees, "masp", True, "portfolio", None).optimal
+
+
+def test_ctrl_c_inside_a_totalizer_keeps_the_best_tree(monkeypatch):
+    def interrupted(*arguments):
+        assert threading.current_thread() is not threading.main_thread()  # there PySAT takes the signal
+        os.kill(os.getpid(), signal.SIGINT)
+        return build(*arguments)
+
+    build = maxsat.ITotalizer
+    monkeypatch.setattr(maxsat, "ITotalizer", interrupted)
+    trees = related_collection(random.Random(0), 8, 60, share=0.6, moves=10)
+    result = bs.supertree(trees, "masp", True, "hitting-set", None)
+    assert result.interrupted
+    assert result.size > 10

@@ -7,14 +7,23 @@ taxon 0 above its root.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from bio_supertree.solvers.core.kernels import Ints, compiled, lean
+from bio_supertree.solvers.core.kernels import (
+    Cube,
+    Grid,
+    Ints,
+    Table,
+    bit,
+    helper,
+    kernel,
+    lean,
+    trailing_zeros,
+)
 
 EXHAUSTED, PAUSED, IMPROVED = range(3)
 
 
-@compiled
+@helper
 def _triple(a: int, b: int, c: int) -> int:
     """The row of three distinct taxa, in any order."""
     high, low = max(a, b, c), min(a, b, c)
@@ -22,10 +31,10 @@ def _triple(a: int, b: int, c: int) -> int:
     return high * (high - 1) * (high - 2) // 6 + middle * (middle - 1) // 2 + low
 
 
-@compiled
+@kernel
 def conflict_table(
-    taxa: Ints, tips: Ints, spans: Ints, clades: Ints, size: int, agreement: bool, halt: Ints
-) -> Ints:
+    taxa: Ints, tips: Ints, spans: Grid, clades: Ints, size: int, agreement: bool, halt: Ints
+) -> Table:
     """`table[a, b, c]`: the taxa d for which the trees disagree on a, b, c and d."""
     words = (size + 63) // 64
     # For each triple, the taxa that some tree puts with its lowest, middle or highest, or with none.
@@ -64,7 +73,7 @@ def conflict_table(
 
 
 @lean
-def _note_node(said: Ints, order: Ints, cuts: Ints, branches: Ints, everyone: Ints, agreement: bool) -> None:
+def _note_node(said: Cube, order: Ints, cuts: Ints, branches: Grid, everyone: Ints, agreement: bool) -> None:
     """Record what a node says about each triple of taxa that meets there."""
     for i in range(len(branches)):
         for j in range(i):
@@ -91,16 +100,16 @@ class Stack(NamedTuple):
 
     chosen: Ints
     weight: Ints  # of the taxa chosen above this depth
-    candidates: Ints  # the taxa that fit with those
-    rivals: Ints  # for each candidate, the others that it would then conflict with
-    queue: Ints  # the candidates still to try, last first,
-    hope: Ints  # and the most weight that each can add together with those before it
+    candidates: Grid  # the taxa that fit with those
+    rivals: Cube  # for each candidate, the others that it would then conflict with
+    queue: Grid  # the candidates still to try, last first,
+    hope: Grid  # and the most weight that each can add together with those before it
     queued: Ints
 
 
-@compiled
+@kernel
 def advance(
-    table: Ints, weights: Ints, ceiling: Ints, stack: Stack, depth: int, best: int, steps: int
+    table: Table, weights: Ints, ceiling: Ints, stack: Stack, depth: int, best: int, steps: int
 ) -> tuple[int, int, int]:
     """Search on for a set heavier than `best`. Return why it stopped, the depth, and the steps left.
 
@@ -118,7 +127,7 @@ def advance(
             return PAUSED, depth, steps
         queued[depth] -= 1
         taxon = chosen[depth] = queue[depth, queued[depth]]
-        candidates[depth, taxon >> 6] &= ~(1 << (taxon & 63))
+        candidates[depth, taxon >> 6] &= ~bit(taxon)
         weight[depth + 1] = weight[depth] + weights[taxon]
         for word in range(words):
             bits = candidates[depth + 1, word] = candidates[depth, word] & ~rivals[depth, taxon, word]
@@ -146,7 +155,7 @@ def advance(
 
 
 @lean
-def _colour(candidates: Ints, rivals: Ints, depth: int, weights: Ints, scratch: Ints, total: Ints) -> None:
+def _colour(candidates: Grid, rivals: Cube, depth: int, weights: Ints, scratch: Grid, total: Ints) -> None:
     """Group the candidates into mutual rivals: a set has one of each group at most.
 
     `total[t]` gets the sum of the heaviest weights of t's group and the groups before it.
@@ -162,7 +171,7 @@ def _colour(candidates: Ints, rivals: Ints, depth: int, weights: Ints, scratch: 
             for word in range(start, words):
                 while scratch[1, word]:
                     taxon = 64 * word + trailing_zeros(scratch[1, word])
-                    scratch[0, word] &= ~(1 << (taxon & 63))
+                    scratch[0, word] &= ~bit(taxon)
                     for part in range(word, words):
                         scratch[1, part] &= rivals[depth, taxon, part] & scratch[0, part]
                     heaviest = max(heaviest, weights[taxon])

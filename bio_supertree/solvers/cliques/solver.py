@@ -13,7 +13,9 @@ import numpy as np
 from bio_supertree.solvers.cliques.quartets_kernel import EXHAUSTED, IMPROVED, Stack, advance, conflict_table
 from bio_supertree.solvers.core.blocks import build
 from bio_supertree.solvers.core.forest import Forest, mask_of
-from bio_supertree.solvers.core.kernels import Ints, pack, run
+from bio_supertree.solvers.core.kernels import Ints
+from bio_supertree.solvers.core.loading import load, run
+from bio_supertree.solvers.core.packing import pack
 from bio_supertree.solvers.core.validity import Checker
 from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
@@ -44,6 +46,7 @@ class Cliques:
         self._checker = Checker(forest, tracker.tick)
         problem = forest.problem
         self._taxa, self._table = self._tabulate()
+        self._kernel = load(advance, tracker.tick)
         size, words = len(self._taxa), self._table.shape[3]
         self._weights = np.array([problem.weights[t] if t != ROOT else 0 for t in self._taxa], np.int64)
         self._ceiling = np.zeros(size, np.int64)
@@ -62,7 +65,7 @@ class Cliques:
         while tracker.work < until and not tracker.proven:
             if self._depth < 0:
                 self._take_next_taxon()
-            [(outcome, self._depth, left)] = run(lambda: tracker.tick(0), self._advance)
+            [(outcome, self._depth, left)] = run(tracker.tick, self._advance)
             tracker.tick(CALL_WORK + (SLICE - left) // STEPS_PER_WORK)
             if outcome == IMPROVED:
                 self._consider()
@@ -71,7 +74,9 @@ class Cliques:
                 tracker.cap(max(tracker.weight, self._best + int(self._weights[self._newest + 1 :].sum())))
 
     def _advance(self, halt: Ints) -> tuple[int, int, int]:
-        return advance(self._table, self._weights, self._ceiling, self._stack, self._depth, self._best, SLICE)
+        return self._kernel(
+            self._table, self._weights, self._ceiling, self._stack, self._depth, self._best, SLICE
+        )
 
     def _take_next_taxon(self) -> None:
         """Look among the sets that have it, the earlier taxa only, and (if rooted) the root."""
@@ -101,17 +106,17 @@ class Cliques:
         if problem.rooted:
             taxa.insert(0, ROOT)
             trees = [Topology.join([tree, Topology.star([ROOT])]) for tree in trees]
-        packed = pack(trees)
+        packed, fill = pack(trees), load(conflict_table, self.tracker.tick)
         self.tracker.tick(_triples(problem) // 40 + len(taxa) ** 3 // 20)
 
         def tabulate(order: list[int], halt: Ints) -> Ints:
             numbers = np.argsort(order)[np.searchsorted(sorted(order), packed.taxa)].astype(np.int64)
-            return conflict_table(*packed._replace(taxa=numbers), len(order), self.forest.agreement, halt)
+            return fill(*packed._replace(taxa=numbers), len(order), self.forest.agreement, halt)
 
-        [table] = run(lambda: self.tracker.tick(0), partial(tabulate, taxa))
+        [table] = run(self.tracker.tick, partial(tabulate, taxa))
         conflicts = [
             math.inf if t == ROOT else np.unpackbits(row.view(np.uint8)).sum() for t, row in zip(taxa, table)
         ]
         taxa = [taxa[index] for index in np.argsort(-np.array(conflicts, float), kind="stable")]
-        [table] = run(lambda: self.tracker.tick(0), partial(tabulate, taxa))
+        [table] = run(self.tracker.tick, partial(tabulate, taxa))
         return taxa, table

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from bio_supertree.solvers.core.blocks import blocks_of, build, contested, narrow, step_cost, views_of
 from bio_supertree.solvers.core.conflicts import Conflict, find_conflict
 from bio_supertree.solvers.core.forest import Forest, Subtree
+from bio_supertree.trees import clock
 from bio_supertree.trees.problem import Stop, Tracker
 
 CONFLICT_BYTES = 200_000_000
@@ -72,12 +73,11 @@ def as_fallback(tracker: Tracker) -> Iterator[Callable[[], None]]:
     If the wait drags on, the tick finds a greedy tree, to be used only if the kernel is cut short.
     """
     spare = Tracker(tracker.problem, tracker.deadline, tracker.watch)
-    now = time.monotonic()
-    due = now + min(FALLBACK_SECONDS, (tracker.deadline - now) / 2)
+    due = clock.now() + min(FALLBACK_SECONDS, (tracker.deadline - time.monotonic()) / 2)
 
     def tick() -> None:
         tracker.tick()
-        if time.monotonic() > due and not spare.weight:
+        if clock.now() > due and not spare.weight:
             start(Forest(tracker.problem), spare)
 
     try:

@@ -6,7 +6,15 @@ miss a conflict, which costs only time: the checker finds it later.
 
 import numpy as np
 
-from bio_supertree.solvers.core.kernels import Ints, compiled, lean, scramble
+from bio_supertree.solvers.core.kernels import (
+    Cube,
+    Grid,
+    Ints,
+    bit,
+    kernel,
+    lean,
+    scramble,
+)
 from bio_supertree.solvers.hitting_set.listing_kernel import (
     A_START,
     A_STOP,
@@ -23,9 +31,9 @@ MOST_STEPS = 3_000_000_000
 SAMPLES = 48
 
 
-@compiled
+@kernel
 def pick_conflicts(
-    taxa: Ints, tips: Ints, rows: Ints, taxon_count: int, rooted: bool, most: int, halt: Ints
+    taxa: Ints, tips: Ints, rows: Grid, taxon_count: int, rooted: bool, most: int, halt: Ints
 ) -> Ints:
     """The numbers of the rows picked."""
     # marks[t, w]: for the 64 picks of word w, whether t is in a class, and two bits for which.
@@ -47,15 +55,15 @@ def pick_conflicts(
         if is_new:
             for which in range(4):
                 for taxon in classes[which, : sizes[which]]:
-                    marks[taxon, count >> 6, 0] |= 1 << (count & 63)
-                    marks[taxon, count >> 6, 1] |= (which & 1) << (count & 63)
-                    marks[taxon, count >> 6, 2] |= (which >> 1) << (count & 63)
+                    marks[taxon, count >> 6, 0] |= bit(count)
+                    marks[taxon, count >> 6, 1] |= bit(count) * (which & 1)
+                    marks[taxon, count >> 6, 2] |= bit(count) * (which >> 1)
             picked[count], count = index, count + 1
     return picked[:count]
 
 
 @lean
-def _spell_out(row: Ints, taxa_i: Ints, taxa_j: Ints, place: Ints, classes: Ints, sizes: Ints) -> None:
+def _spell_out(row: Ints, taxa_i: Ints, taxa_j: Ints, place: Ints, classes: Grid, sizes: Ints) -> None:
     """List the taxa of a conflict's four classes."""
     for at in range(len(taxa_j)):
         place[taxa_j[at]] = at
@@ -75,7 +83,7 @@ def _spell_out(row: Ints, taxa_i: Ints, taxa_j: Ints, place: Ints, classes: Ints
 
 @lean
 def _has_free_tuple(
-    marks: Ints, picks: int, classes: Ints, sizes: Ints, volume: int, seed: int
+    marks: Cube, picks: int, classes: Grid, sizes: Ints, volume: int, seed: int
 ) -> tuple[bool, int]:
     """Whether no pick rules out some sampled tuple, and the steps spent."""
     word = steps = 0
@@ -97,7 +105,7 @@ def _has_free_tuple(
 
 
 @lean
-def _rules_out(marks: Ints, word: int, a: int, b: int, c: int, d: int) -> bool:
+def _rules_out(marks: Cube, word: int, a: int, b: int, c: int, d: int) -> bool:
     """Whether one of 64 picks has these four taxa in four different classes."""
     hits = marks[a, word, 0] & marks[b, word, 0] & marks[c, word, 0] & marks[d, word, 0]
     if hits == 0:

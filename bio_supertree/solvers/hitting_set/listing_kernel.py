@@ -11,7 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bio_supertree.solvers.core.kernels import Ints, compiled, lean, scramble
+from bio_supertree.solvers.core.kernels import (
+    Grid,
+    Ints,
+    helper,
+    kernel,
+    lean,
+    scramble,
+)
 
 MOST_LISTED = 3_000_000
 MOST_STEPS = 1_500_000_000
@@ -24,14 +31,14 @@ HELD, SPARE, CODE_IN, CODE_OUT = range(4)  # its taxa in A and not in A, and the
 class Listing(NamedTuple):
     """The conflicts so far, their number, and a hash table of their classes."""
 
-    rows: Ints
+    rows: Grid
     used: Ints
     seen: Ints
 
 
-@compiled
+@kernel
 def list_conflicts(
-    taxa: Ints, tips: Ints, spans: Ints, clades: Ints, codes: Ints, agreement: bool, rooted: bool, halt: Ints
+    taxa: Ints, tips: Ints, spans: Grid, clades: Ints, codes: Ints, agreement: bool, rooted: bool, halt: Ints
 ) -> Ints:
     """Distinct conflicts, as many as the allowances let through. `codes` are random, to spot repeats."""
     listing = Listing(
@@ -69,8 +76,8 @@ def list_conflicts(
     return rows[: used[0]]
 
 
-@compiled
-def _restrict(taxa: Ints, spans: Ints, wanted: Ints) -> tuple[Ints, Ints]:
+@helper
+def _restrict(taxa: Ints, spans: Grid, wanted: Ints) -> tuple[Ints, Ints]:
     """The tree on the wanted taxa: its tips, and its nodes with the tips first, then in postorder."""
     rank, tips = np.zeros(len(taxa) + 1, np.int64), np.empty(len(taxa), np.int64)
     nodes = np.full((2 * len(taxa), 6), -1, np.int64)
@@ -98,7 +105,7 @@ def _restrict(taxa: Ints, spans: Ints, wanted: Ints) -> tuple[Ints, Ints]:
 
 
 @lean
-def _tally(nodes: Ints, order: Ints, place: Ints, a: Ints, codes: Ints, tally: Ints) -> None:
+def _tally(nodes: Grid, order: Ints, place: Ints, a: Ints, codes: Ints, tally: Grid) -> None:
     for tip in range(len(order)):
         inside = int(a[START] < place[order[tip]] <= a[STOP])
         tally[tip, HELD], tally[tip, CODE_IN] = inside, inside * codes[order[tip]]
@@ -115,7 +122,7 @@ def _tally(nodes: Ints, order: Ints, place: Ints, a: Ints, codes: Ints, tally: I
 
 @lean
 def _list_at(
-    nodes: Ints, tally: Ints, node: int, cuts: Ints, agreement: bool, rooted: bool, listing: Listing
+    nodes: Grid, tally: Grid, node: int, cuts: Ints, agreement: bool, rooted: bool, listing: Listing
 ) -> None:
     """List the conflicts whose P and Q are edges at this node: those to its children, and its own."""
     if not tally[node, HELD] or (rooted and not tally[node, SPARE]):
@@ -140,7 +147,7 @@ def _list_at(
 
 
 @lean
-def _record(nodes: Ints, tally: Ints, p: int, q: int, rooted: bool, listing: Listing) -> None:
+def _record(nodes: Grid, tally: Grid, p: int, q: int, rooted: bool, listing: Listing) -> None:
     rows, used, seen = listing
     key = (
         scramble(tally[p, CODE_IN])

@@ -5,6 +5,8 @@ portfolio needs the first, and finding conflicts early needs the second.
 """
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from pysat.card import ITotalizer
 
@@ -57,7 +59,7 @@ class CoreGuided:
             )
         while self._unrelaxed:
             core, weight = self._unrelaxed.pop(0)
-            counter = ITotalizer([-literal for literal in core], ubound=1, top_id=self._top)
+            counter = _off_main_thread(ITotalizer, [-literal for literal in core], 1, self._top)
             self._top = max(self._top, counter.top_id)
             self.oracle.solver.append_formula(counter.cnf.clauses)
             most = 1
@@ -101,9 +103,15 @@ class CoreGuided:
 
     def _at_most(self, counter: ITotalizer, most: int) -> int:
         if most > counter.ubound:
-            counter.increase(ubound=most, top_id=self._top)
+            _off_main_thread(counter.increase, most, self._top)
             self._top = max(self._top, counter.top_id)
             self.oracle.solver.append_formula(
                 counter.cnf.clauses[len(counter.cnf.clauses) - counter.nof_new :]
             )
         return -int(counter.rhs[most])
+
+
+def _off_main_thread(function: Callable[..., Any], *arguments: object) -> Any:
+    """On the main thread PySAT's encoders take Ctrl-C for themselves, and fail with an error of their own."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(function, *arguments).result()

@@ -6,7 +6,9 @@ from functools import cache
 import numpy as np
 
 from bio_supertree.solvers.core.forest import mask_of
-from bio_supertree.solvers.core.kernels import Ints, pack, run
+from bio_supertree.solvers.core.kernels import Ints
+from bio_supertree.solvers.core.loading import load, run
+from bio_supertree.solvers.core.packing import pack
 from bio_supertree.solvers.hitting_set.covering_kernel import pick_conflicts
 from bio_supertree.solvers.hitting_set.listing_kernel import VOLUME, list_conflicts
 from bio_supertree.trees.problem import Problem
@@ -23,11 +25,13 @@ def pairwise_conflicts(problem: Problem, tick: Callable[[int], None]) -> list[li
     count = len(problem.weights)
     codes = np.random.default_rng(0).integers(0, 2**62, count, dtype=np.int64)
 
+    listing, picking = load(list_conflicts, lambda: tick(0)), load(pick_conflicts, lambda: tick(0))
+
     def find(halt: Ints) -> Ints:
-        rows = list_conflicts(*trees, codes, problem.method == "masp", problem.rooted, halt)
+        rows = listing(*trees, codes, problem.method == "masp", problem.rooted, halt)
         rows = rows[np.argsort(-rows[:, VOLUME], kind="stable")]
         most = min(MOST_PICKED, MARK_BITS // count)
-        return rows[pick_conflicts(trees.taxa, trees.tips, rows, count, problem.rooted, most, halt)]
+        return rows[picking(trees.taxa, trees.tips, rows, count, problem.rooted, most, halt)]
 
     @cache
     def mask(tree: int, start: int = 0, stop: int | None = None) -> int:

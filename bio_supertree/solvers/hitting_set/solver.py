@@ -11,7 +11,6 @@ from bio_supertree.solvers.core.forest import Forest, first, mask_of, members
 from bio_supertree.solvers.core.greedy import offer_if_better
 from bio_supertree.solvers.core.validity import Checker
 from bio_supertree.solvers.hitting_set.maxsat import CoreGuided
-from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
 from bio_supertree.trees.problem import Tracker
 
 FLAT_CLASS = 12
@@ -20,20 +19,25 @@ CLAUSE_BYTES = 60
 CLAUSE_WORK = 30
 
 
-def solve(forest: Forest, tracker: Tracker, newest_first: bool = True) -> None:
-    """Lower the bound until it meets a valid tree. The two orders meet different cores."""
+def solve(forest: Forest, tracker: Tracker, newest_first: bool = True, *, listed: bool = True) -> None:
+    """Lower the bound until it meets a valid tree. The two orders meet different cores.
+
+    Unless `listed`, no conflict is listed in advance, and so no kernel is loaded.
+    """
     while not tracker.proven:
-        _solve_while_small(forest, tracker, newest_first)
+        _solve_while_small(forest, tracker, newest_first, listed)
 
 
-def _solve_while_small(forest: Forest, tracker: Tracker, newest_first: bool) -> None:
+def _solve_while_small(forest: Forest, tracker: Tracker, newest_first: bool, listed: bool) -> None:
     """Stop if the formula outgrows its allowance. The tracker keeps what was proven."""
     problem = forest.problem
     total = forest.weigh(forest.mask)
     formula = _Formula(forest, tracker, newest_first)
-    formula.forbid(
-        takewhile(lambda _: formula.bytes < LISTED_BYTES, pairwise_conflicts(problem, tracker.tick))
-    )
+    if listed:
+        from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
+
+        conflicts = pairwise_conflicts(problem, tracker.tick)
+        formula.forbid(takewhile(lambda _: formula.bytes < LISTED_BYTES, conflicts))
     checker = Checker(forest, tracker.tick)
     most_bytes = formula.bytes + LEARNT_BYTES
     while not tracker.proven and formula.bytes < most_bytes:

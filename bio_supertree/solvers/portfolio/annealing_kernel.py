@@ -6,16 +6,24 @@ A move brings one taxon back and, in each conflict that this completes, empties 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bio_supertree.solvers.core.kernels import Ints, compiled, lean
+from bio_supertree.solvers.core.kernels import (
+    Ints,
+    Ints32,
+    helper,
+    kernel,
+    lean,
+    scramble,
+)
+
+DRAW = 2**31 - 1
 
 
 class Lists(NamedTuple):
     """Lists end to end: list `i` is `items[starts[i]:starts[i + 1]]`."""
 
     starts: Ints
-    items: NDArray[np.int32]
+    items: Ints32
 
 
 class Conflicts(NamedTuple):
@@ -26,12 +34,12 @@ class Conflicts(NamedTuple):
     classes_of_conflict: Lists
 
 
-@compiled
+@kernel
 def anneal(
     links: Conflicts, weights: Ints, kept: Ints, heat: float, steps: int, seed: int, halt: Ints
 ) -> tuple[Ints, int]:
     """Cool from `heat` to zero, starting from `kept`. Return the heaviest set met, and the steps taken."""
-    np.random.seed(seed)
+    state = scramble(seed + 1)  # not NumPy's generator, which uncompiled would be the caller's
     alive = np.zeros(len(weights), np.int64)
     load = np.zeros(len(links.taxa_of_class.starts) - 1, np.int64)  # the live weight of each class
     evicted = np.empty(len(weights), np.int64)
@@ -48,12 +56,14 @@ def anneal(
     while (spent < steps or moves < len(opening)) and not halt[0]:
         moves += 1
         spent += 20
-        taxon = (
-            opening[moves - 1] if moves <= len(opening) else candidates[np.random.randint(len(candidates))]
-        )
+        state = scramble(state ^ moves)
+        drawn = candidates[(state & DRAW) % len(candidates)]
+        taxon = opening[moves - 1] if moves <= len(opening) else drawn
         if alive[taxon]:
             continue
-        allowed = weights[taxon] - max(0.0, heat * (1 - spent / steps)) * np.log(1 - np.random.random())
+        allowed = weights[taxon] - max(0.0, heat * (1 - spent / steps)) * np.log(
+            (1 + (state >> 32 & DRAW)) / (1 + DRAW)
+        )
         spent += _flip(links, weights, alive, load, taxon)
         count = lost = gone = 0
         for group in _at(links.classes_of_taxon, taxon):
@@ -89,8 +99,8 @@ def anneal(
     return best, spent
 
 
-@compiled
-def _at(lists: Lists, index: int) -> NDArray[np.int32]:
+@helper
+def _at(lists: Lists, index: int) -> Ints32:
     return lists.items[lists.starts[index] : lists.starts[index + 1]]
 
 
@@ -114,7 +124,7 @@ def _watch(links: Conflicts, load: Ints, watching: Ints, next_watcher: Ints, con
             return
 
 
-@compiled
+@helper
 def _lightest(links: Conflicts, load: Ints, conflict: int, weight: int, taxon: int) -> int:
     """The conflict's lightest class without `taxon`; -1 if they all have it."""
     lists, lightest = links.classes_of_conflict, -1

@@ -1,11 +1,15 @@
 """The process that runs one lane of the portfolio, and the messages that it exchanges."""
 
+import logging
 import math
 import os
 import pickle
 import sys
+from logging.handlers import QueueHandler
+from queue import SimpleQueue
 from typing import IO, NamedTuple
 
+from bio_supertree.trees import clock
 from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 
@@ -15,11 +19,17 @@ SYNC_WORK = 50_000
 class Report(NamedTuple):
     """News from a lane, stamped with the work it had done."""
 
-    clock: float
+    work: float
     tree: Topology[int] | None
     bound: int
     solver: str | None = None
     waiting: bool = False  # it wants the other lane's news before it goes on
+
+
+class Compiling(NamedTuple):
+    """A lane's clock has stopped for a compile, or runs again."""
+
+    stopped: bool
 
 
 def send(stream: IO[bytes], message: object) -> None:
@@ -34,7 +44,10 @@ class _LaneTracker(Tracker):
     def __init__(self, problem: Problem, inbox: IO[bytes], outbox: IO[bytes]) -> None:
         super().__init__(problem)
         self._inbox, self._outbox = inbox, outbox
-        self._due = SYNC_WORK
+        self._next_sync = SYNC_WORK
+        self._stopped = False
+        self._notices: SimpleQueue[logging.LogRecord] = SimpleQueue()
+        logging.getLogger("bio_supertree").addHandler(QueueHandler(self._notices))
 
     def offer(self, tree: Topology[int]) -> None:
         super().offer(tree)
@@ -48,8 +61,13 @@ class _LaneTracker(Tracker):
 
     def tick(self, work: int = 0) -> None:
         self.work += work
-        if self.work >= self._due:
-            self._due = self.work + SYNC_WORK
+        if self._stopped != clock.is_stopped():
+            self._stopped = not self._stopped
+            send(self._outbox, Compiling(self._stopped))
+        while not self._notices.empty():
+            send(self._outbox, self._notices.get().getMessage())
+        if self.work >= self._next_sync:
+            self._next_sync = self.work + SYNC_WORK
             send(self._outbox, Report(self.work, None, self.bound, waiting=True))
             self.receive()
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from bio_supertree.solvers.core.forest import Forest, mask_of
 from bio_supertree.solvers.core.greedy import offer_if_better
-from bio_supertree.solvers.core.kernels import Ints, run
+from bio_supertree.solvers.core.kernels import Ints
+from bio_supertree.solvers.core.loading import load, run
 from bio_supertree.solvers.core.validity import Checker
 from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
 from bio_supertree.solvers.portfolio.annealing_kernel import Conflicts, Lists, anneal
@@ -47,8 +48,8 @@ class Neighbourhood:
             seed = next(self._rounds)
             steps = min(1_000_000 * STEPS_PER_WORK, (200 + 40 * stalled) * (self._links + len(kept)))
             heat = typical * HEATS[seed % len(HEATS)]
-            job = partial(anneal, self._linked(), self._weights, kept, heat, steps, seed)
-            [(kept, spent)] = run(lambda: tracker.tick(0), job)
+            job = partial(load(anneal, tracker.tick), self._linked(), self._weights, kept, heat, steps, seed)
+            [(kept, spent)] = run(tracker.tick, job)
             tracker.tick(ROUND_WORK + spent // STEPS_PER_WORK + self._links // 20)
             proposed = mask_of(np.flatnonzero(kept).tolist())
             stalled += 1

@@ -7,21 +7,26 @@ those heights. Side trees at equal heights share a polytomy, and must form a cli
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bio_supertree.solvers.core.kernels import Ints, compiled, lean
+from bio_supertree.solvers.core.kernels import (
+    Grid,
+    Grid16,
+    Ints,
+    helper,
+    kernel,
+    lean,
+)
 
-Shorts = NDArray[np.int16]
 LANES = 32  # the number of trees is padded to a multiple of this, for vector instructions
 
 
-@compiled
+@helper
 def _pair(a: int, b: int) -> int:
     return max(a, b) * (max(a, b) + 1) // 2 + min(a, b)
 
 
-@compiled
-def path_lengths(taxa: Ints, tips: Ints, spans: Ints, clades: Ints, rooted: bool, halt: Ints) -> Shorts:
+@kernel
+def path_lengths(taxa: Ints, tips: Ints, spans: Grid, clades: Ints, rooted: bool, halt: Ints) -> Grid16:
     """The edges between each pair of taxa (rows) in each tree (columns). Rooted, taxon 0 is the root."""
     trees, size = len(tips) - 1, tips[1]
     lengths = np.zeros((_pair(size + rooted, 0), -(-trees // LANES) * LANES), np.int16)
@@ -47,7 +52,7 @@ def path_lengths(taxa: Ints, tips: Ints, spans: Ints, clades: Ints, rooted: bool
 
 
 @lean
-def _dominates(heights: Shorts, one: int, other: int) -> bool:
+def _dominates(heights: Grid16, one: int, other: int) -> bool:
     """Whether `one` leaves the path later than `other` in every tree."""
     start, stop = 0, LANES
     while start < heights.shape[1]:
@@ -61,7 +66,7 @@ def _dominates(heights: Shorts, one: int, other: int) -> bool:
 
 
 @lean
-def _fan_out(lengths: Shorts, heights: Shorts, root: int, a: int, b: int, c: int) -> bool:
+def _fan_out(lengths: Grid16, heights: Grid16, root: int, a: int, b: int, c: int) -> bool:
     """Whether `a`, `b` and `c` are under three different children of one node in every tree."""
     for tree in range(lengths.shape[1]):
         apart = lengths[_pair(b, c), tree] + lengths[_pair(a, root), tree]
@@ -73,8 +78,8 @@ def _fan_out(lengths: Shorts, heights: Shorts, root: int, a: int, b: int, c: int
     return True
 
 
-@compiled
-def _heaviest_clique(candidates: Ints, linked: Ints, weights: Ints, halt: Ints) -> list[int]:
+@helper
+def _heaviest_clique(candidates: Ints, linked: Grid, weights: Ints, halt: Ints) -> list[int]:
     """Branch and bound; `chosen` holds places in `candidates`, in increasing order."""
     chosen, best = [0 for _ in range(0)], [0 for _ in range(0)]  # empty, with a type that Numba can tell
     weight = best_weight = at = 0
@@ -99,8 +104,8 @@ def _heaviest_clique(candidates: Ints, linked: Ints, weights: Ints, halt: Ints) 
     return best
 
 
-@compiled
-def agree_from(lengths: Shorts, weights: Ints, root: int, polytomies: bool, halt: Ints) -> Ints:
+@kernel
+def agree_from(lengths: Grid16, weights: Ints, root: int, polytomies: bool, halt: Ints) -> Ints:
     """The taxa of the best solution whose lowest taxon is `root`."""
     size = len(weights)
     # side[b, a]: the best subtree with lowest taxon a, within a's branch at the meeting of a, b and root.

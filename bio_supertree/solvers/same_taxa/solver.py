@@ -11,6 +11,7 @@ MOST_BYTES = 2**30
 MOST_STEPS = 2 * 10**10
 WIDEST_CLIQUE = 12
 CORES = 2
+PLAIN_SECONDS_PER_CELL = 0.5e-6
 
 
 def obstacle(problem: Problem) -> str | None:
@@ -42,7 +43,8 @@ def solve(problem: Problem, tracker: Tracker) -> None:
         raise InputError(f"the solver 'same-taxa' does not apply: {reason}; use solver='auto'")
     import numpy as np
 
-    from bio_supertree.solvers.core.kernels import pack, run
+    from bio_supertree.solvers.core.loading import load, run
+    from bio_supertree.solvers.core.packing import pack
     from bio_supertree.solvers.same_taxa.chains_kernel import agree_from, path_lengths
 
     # A rooted problem is an unrooted one with an extra taxon, of no weight, above every root.
@@ -53,11 +55,14 @@ def solve(problem: Problem, tracker: Tracker) -> None:
     polytomies = not any(tree.is_binary(problem.rooted) for tree in problem.trees)
     roots = range(1 if problem.rooted else len(taxa))
     with as_fallback(tracker) as tick:
-        [lengths] = run(tick, partial(path_lengths, *trees, problem.rooted))
+        cells = len(taxa) ** 2 * len(problem.trees)
+        [lengths] = run(
+            tick, partial(load(path_lengths, tick, cells * PLAIN_SECONDS_PER_CELL), *trees, problem.rooted)
+        )
+        agree = load(agree_from, tick, len(roots) * cells * PLAIN_SECONDS_PER_CELL)
         for start in roots[::CORES]:
             jobs = [
-                partial(agree_from, lengths, weights, root, polytomies)
-                for root in roots[start : start + CORES]
+                partial(agree, lengths, weights, root, polytomies) for root in roots[start : start + CORES]
             ]
             for kept in run(tick, *jobs):
                 tracker.offer(problem.trees[0].restrict({taxa[index] for index in kept}))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from bio_supertree.solvers.core.blocks import build
 from bio_supertree.solvers.core.forest import Forest, MaskTree, Subtree
 from bio_supertree.solvers.search.branching import Search, TooDeepError
-from bio_supertree.trees.problem import Tracker
+from bio_supertree.trees.problem import Tracker, for_a_while
 
 ROOT_WORK = 20
 
@@ -64,14 +64,8 @@ def _try_all_roots(forest: Forest, tracker: Tracker, search: Search) -> None:
 
 def search_for(search: Search, tracker: Tracker, work: float) -> None:
     """Search for about this much work. The memo lets a later call pick up most of it."""
-    with tracker.aside(tracker.problem, work) as side:
-        side.offer(tracker.tree)
-        side.cap(tracker.bound)
-        try:
-            search_exactly(search.forest, side, search)
-        finally:
-            tracker.offer(side.tree)
-            tracker.cap(side.bound)
+    with for_a_while(tracker, work) as side:
+        search_exactly(search.forest, side, search)
 
 
 def _explore(search: Search, tracker: Tracker, alive: int, start: Branch) -> None:

@@ -11,7 +11,13 @@ that its own tips touch, made by merging its children's parts. A cell of a part 
 
 import numpy as np
 
-from bio_supertree.solvers.core.kernels import Ints, compiled, lean
+from bio_supertree.solvers.core.kernels import (
+    Grid,
+    Ints,
+    helper,
+    kernel,
+    lean,
+)
 from bio_supertree.solvers.two_trees.solutions_kernel import alone, new_pool, or_joined, reachable, with_room
 
 LOWER, UPPER, BEST, SIDE, BELOW = range(5)
@@ -19,8 +25,8 @@ HANGING = 2  # the role of a whole path within the one-node segment that it hang
 NO_UPPER = -1  # marks the cell of a one-node segment; LOWER is then its side tree
 
 
-@compiled
-def _forks(spans: Ints) -> Ints:
+@helper
+def _forks(spans: Grid) -> Ints:
     """The two children of each clade of a binary tree."""
     tips = len(spans) + 1
     top, end = np.arange(tips), np.arange(1, tips + 1)
@@ -32,8 +38,8 @@ def _forks(spans: Ints) -> Ints:
     return forks
 
 
-@compiled
-def _segments(spans: Ints) -> Ints:
+@helper
+def _segments(spans: Grid) -> Ints:
     """For each segment, 4 * the one that holds it + its role there. Nodes are one-node segments."""
     tips, forks = len(spans) + 1, _forks(spans)
     size = np.ones(2 * tips - 1, np.int64)
@@ -69,7 +75,7 @@ def _segments(spans: Ints) -> Ints:
 
 
 @lean
-def _offer(cells: Ints, pool: Ints, cell: int, below: int) -> None:
+def _offer(cells: Grid, pool: Grid, cell: int, below: int) -> None:
     """Let a solution from further down the path pair up with the cell's side trees."""
     if cell > 0 and below > 0 and cells[cell, SIDE] > 0:
         cells[cell, BEST] = or_joined(pool, cells[cell, BEST], cells[cell, SIDE], below)
@@ -77,7 +83,7 @@ def _offer(cells: Ints, pool: Ints, cell: int, below: int) -> None:
 
 
 @lean
-def _merge(cells: Ints, pool: Ints, work: Ints, spare: Ints, one: int, other: int) -> None:
+def _merge(cells: Grid, pool: Grid, work: Grid, spare: Ints, one: int, other: int) -> None:
     """Merge part `other` into part `one`. `spare[0]` counts the free cells listed after it."""
     # A row of `work`: a cell of each part, and each part's best solution further down the path.
     work[0, 0], work[0, 1], work[0, 2], work[0, 3] = one, other, 0, 0
@@ -128,8 +134,8 @@ def _merge(cells: Ints, pool: Ints, work: Ints, spare: Ints, one: int, other: in
             cells[x, BEST] = max(cells[lower, BEST], cells[upper, BEST])
 
 
-@compiled
-def agree_binary(spans: Ints, other_spans: Ints, place: Ints, weights: Ints, halt: Ints) -> Ints:
+@kernel
+def agree_binary(spans: Grid, other_spans: Grid, place: Ints, weights: Ints, halt: Ints) -> Ints:
     """1 for each kept tip of the first tree, whose tip `t` is tip `place[t]` of the other."""
     tips, forks = len(place), _forks(spans)
     outer = _segments(other_spans)

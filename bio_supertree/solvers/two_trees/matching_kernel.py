@@ -2,14 +2,19 @@
 
 import numpy as np
 
-from bio_supertree.solvers.core.kernels import Ints, compiled, lean
+from bio_supertree.solvers.core.kernels import (
+    Grid,
+    Ints,
+    helper,
+    lean,
+)
 from bio_supertree.solvers.two_trees.solutions_kernel import or_joined, weight_of
 
 UNREACHED = 2**62
 
 
-@compiled
-def best_matching(pool: Ints, offers: Ints, columns: int, without: int, used: Ints, halt: Ints) -> int:
+@helper
+def best_matching(pool: Grid, offers: Grid, columns: int, without: int, used: Ints, halt: Ints) -> int:
     """Join solutions `offers[row, column]` from distinct rows and columns, skipping column `without`.
 
     Sets `used` for the columns that take part.
@@ -21,7 +26,7 @@ def best_matching(pool: Ints, offers: Ints, columns: int, without: int, used: In
 
 
 @lean
-def _match_two_rows(pool: Ints, offers: Ints, columns: int, without: int, used: Ints) -> int:
+def _match_two_rows(pool: Grid, offers: Grid, columns: int, without: int, used: Ints) -> int:
     """Pair each cell with the best one that the other row had in an earlier column."""
     lead = 0, 0
     lead_at = best_at = -1, -1
@@ -43,8 +48,8 @@ def _match_two_rows(pool: Ints, offers: Ints, columns: int, without: int, used: 
     return or_joined(pool, 0, best[0], best[1])
 
 
-@compiled
-def _hungarian(pool: Ints, offers: Ints, columns: int, without: int, used: Ints, halt: Ints) -> int:
+@helper
+def _hungarian(pool: Grid, offers: Grid, columns: int, without: int, used: Ints, halt: Ints) -> int:
     """Shortest augmenting paths from the smaller side. Both sides count from 1; 0 is a sentinel."""
     flipped = len(offers) > columns
     few, many = min(len(offers), columns), max(len(offers), columns)

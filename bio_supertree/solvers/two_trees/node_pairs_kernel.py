@@ -11,7 +11,13 @@ A rooted problem needs only DOWN. The time is the sum of degree times size over 
 
 import numpy as np
 
-from bio_supertree.solvers.core.kernels import Ints, compiled, lean
+from bio_supertree.solvers.core.kernels import (
+    Grid,
+    Ints,
+    helper,
+    kernel,
+    lean,
+)
 from bio_supertree.solvers.two_trees.matching_kernel import best_matching
 from bio_supertree.solvers.two_trees.solutions_kernel import (
     USED,
@@ -27,8 +33,8 @@ NAME, PARENT, CHILD, SIBLING = range(4)  # a node of a restriction; NAME is its 
 COMPACT_AT = 4_000_000
 
 
-@compiled
-def _ancestor_table(spans: Ints, tips: int) -> Ints:
+@helper
+def _ancestor_table(spans: Grid, tips: int) -> Ints:
     """Row `p`, column `t`: the common ancestor of tips `t` to `t + 2**p`."""
     table = np.zeros((int(np.log2(tips)) + 1, tips), np.int64)
     end = np.arange(1, tips + 1)
@@ -44,7 +50,7 @@ def _ancestor_table(spans: Ints, tips: int) -> Ints:
 
 
 @lean
-def _restrict(tips: Ints, ancestors: Ints, nodes: Ints, open_nodes: Ints) -> int:
+def _restrict(tips: Ints, ancestors: Grid, nodes: Grid, open_nodes: Grid) -> int:
     """Fill `nodes`, in postorder, with the second tree on these sorted tips; return their number."""
     count = height = 0
     for at in range(len(tips)):
@@ -77,7 +83,7 @@ def _restrict(tips: Ints, ancestors: Ints, nodes: Ints, open_nodes: Ints) -> int
 
 
 @lean
-def _lift(names: Ints, table: Ints, row: int, stop: int, nodes: Ints, lifted: Ints, rooted: bool) -> None:
+def _lift(names: Ints, table: Grid, row: int, stop: int, nodes: Grid, lifted: Ints, rooted: bool) -> None:
     """Read a child's table (rows `row` to `stop`) at every node of its parent's larger restriction."""
     for node in range(len(nodes)):
         if row < stop and names[row] == nodes[node, NAME]:
@@ -93,9 +99,9 @@ def _lift(names: Ints, table: Ints, row: int, stop: int, nodes: Ints, lifted: In
             lifted[node, UP] = lifted[node, EDGE] = lifted[node, NODE] = lifted[nodes[node, PARENT], NODE]
 
 
-@compiled
+@helper
 def _fill(
-    pool: Ints, nodes: Ints, lifted: Ints, table: Ints, offers: Ints, used: Ints, rooted: bool, halt: Ints
+    pool: Grid, nodes: Grid, lifted: Ints, table: Grid, offers: Grid, used: Ints, rooted: bool, halt: Ints
 ) -> None:
     """A node's table from its children's: one child alone, one branch alone, or a matching."""
     degree = len(lifted)
@@ -155,9 +161,9 @@ def _merge_runs(values: Ints, start: int, middle: int, stop: int, scratch: Ints)
             values[target], right = scratch[right], right - 1
 
 
-@compiled
+@kernel
 def agree(
-    spans: Ints, other_spans: Ints, place: Ints, weights: Ints, widest: int, rooted: bool, halt: Ints
+    spans: Grid, other_spans: Grid, place: Ints, weights: Ints, widest: int, rooted: bool, halt: Ints
 ) -> Ints:
     """1 for each kept tip of the first tree, whose tip `t` is tip `place[t]` of the other."""
     tips, pool = len(place), new_pool(len(place))

@@ -7,22 +7,27 @@ empty solution, and counts the rows in use; row `t + 1` is tip `t` alone.
 
 import numpy as np
 
-from bio_supertree.solvers.core.kernels import Ints, compiled, lean
+from bio_supertree.solvers.core.kernels import (
+    Grid,
+    Ints,
+    helper,
+    lean,
+)
 
 ROW_BITS = 28
 ROW = (1 << ROW_BITS) - 1
 USED = 0, 0
 
 
-@compiled
+@helper
 def new_pool(tips: int) -> Ints:
     pool = np.empty((8 * tips + 8, 2), np.int64)
     pool[USED] = tips + 1
     return pool
 
 
-@compiled
-def with_room(pool: Ints, rows: int) -> Ints:
+@helper
+def with_room(pool: Grid, rows: int) -> Ints:
     """The pool, or a larger copy, with this many rows free."""
     if pool[USED] + rows <= len(pool):
         return pool
@@ -45,7 +50,7 @@ def weight_of(solution: int) -> int:
 
 
 @lean
-def or_joined(pool: Ints, best: int, left: int, right: int) -> int:
+def or_joined(pool: Grid, best: int, left: int, right: int) -> int:
     """`best`, or `left` and `right` together if they weigh more."""
     weight = weight_of(left) + weight_of(right)
     if weight <= weight_of(best):
@@ -57,8 +62,8 @@ def or_joined(pool: Ints, best: int, left: int, right: int) -> int:
     return int(weight << ROW_BITS | row)
 
 
-@compiled
-def reachable(pool: Ints, tips: int, solutions: Ints) -> Ints:
+@helper
+def reachable(pool: Grid, tips: int, solutions: Ints) -> Ints:
     """1 for each row that is part of one of these solutions."""
     marks = np.zeros(pool[USED], np.int64)
     for solution in solutions:
@@ -69,8 +74,8 @@ def reachable(pool: Ints, tips: int, solutions: Ints) -> Ints:
     return marks
 
 
-@compiled
-def compact(pool: Ints, tips: int, solutions: Ints) -> None:
+@helper
+def compact(pool: Grid, tips: int, solutions: Ints) -> None:
     """Free the rows that `solutions` does not need, and renumber `solutions` in place."""
     moved = reachable(pool, tips, solutions)
     used = 0

@@ -17,6 +17,7 @@ MOST_STEPS = 10**10
 MOST_CELLS = 2 * 10**7
 STEPS_PER_TIP = 300  # what one rooted binary solve costs, in steps of the node-pair kernel
 ROOTINGS_TRIED = 3
+PLAIN_SECONDS_PER_STEP = 1e-5
 
 
 def is_agreement(problem: Problem) -> bool:
@@ -99,7 +100,8 @@ def _agree(
 ) -> Topology[int]:
     import numpy as np
 
-    from bio_supertree.solvers.core.kernels import run, spans_of
+    from bio_supertree.solvers.core.loading import load, run
+    from bio_supertree.solvers.core.packing import spans_of
     from bio_supertree.solvers.two_trees.heavy_paths_kernel import agree_binary
     from bio_supertree.solvers.two_trees.node_pairs_kernel import agree
 
@@ -108,7 +110,9 @@ def _agree(
     weights = np.array([problem.weights[taxon] for taxon in one.taxa], np.int64)
     arrays = spans_of(one), spans_of(other), place[list(one.taxa)], weights
     if binary:
-        [kept] = run(tick, partial(agree_binary, *arrays))
+        function = load(agree_binary, tick, STEPS_PER_TIP * len(one.taxa) * PLAIN_SECONDS_PER_STEP / 10)
+        [kept] = run(tick, partial(function, *arrays))
     else:
-        [kept] = run(tick, partial(agree, *arrays, max(map(len, other.children())), problem.rooted))
+        general = load(agree, tick, _steps(one, problem.rooted) * PLAIN_SECONDS_PER_STEP)
+        [kept] = run(tick, partial(general, *arrays, max(map(len, other.children())), problem.rooted))
     return one.restrict(set(compress(one.taxa, kept.tolist())))

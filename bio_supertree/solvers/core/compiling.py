@@ -1,0 +1,84 @@
+"""All use of Numba: a kernel into machine code, and that code to and from bytes.
+
+Numba's own cache cannot be read from a read-only folder, fails on a damaged file, and misses a
+change to a helper. So the bytes go to `kernel_cache`. That takes private names of Numba's, and each
+use here has a fallback that costs only speed.
+"""
+
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, get_type_hints
+
+import numba
+from numba.extending import intrinsic, overload, register_jitable
+
+from bio_supertree.solvers.core.kernels import HELPERS, trailing_zeros
+
+_registered: set[Callable[..., Any]] = set()
+
+
+def compile_kernel(function: Callable[..., Any]) -> tuple[Any, bytes | None]:
+    """The compiled function, and the bytes that `restore` takes if they can be had."""
+    for each, is_lean in list(HELPERS.items()):
+        if each not in _registered:
+            register_jitable(error_model="numpy", **(_without_counting() if is_lean else {}))(each)
+            _registered.add(each)
+    hints = get_type_hints(function, include_extras=True)
+    signature = tuple(_type_of(hint) for name, hint in hints.items() if name != "return")
+    compiled = _dispatcher(function)
+    compiled.compile(signature)
+    compiled.disable_compile()
+    try:
+        from numba.core.serialize import dumps
+
+        return compiled, dumps(compiled.overloads[signature]._reduce())
+    except Exception:
+        return compiled, None
+
+
+def restore(function: Callable[..., Any], code: bytes) -> Any | None:
+    """The compiled function; None if this Numba cannot take the bytes back."""
+    with suppress(Exception):
+        from numba.core.compiler import CompileResult
+
+        compiled = _dispatcher(function)
+        compiled.targetctx.refresh()
+        compiled.add_overload(CompileResult._rebuild(compiled.targetctx, *pickle.loads(code)))
+        compiled.disable_compile()
+        return compiled
+    return None
+
+
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+def _without_counting() -> dict[str, bool]:
+    with suppress(ImportError):
+        from numba.core.options import DefaultOptions
+
+        if hasattr(DefaultOptions, "_nrt"):
+            return {"_nrt": False}
+    return {}
+
+
+def _type_of(hint: Any) -> Any:
+    if hasattr(hint, "__metadata__"):
+        element, axes = hint.__metadata__
+        return numba.types.Array(getattr(numba, element), axes, "C")
+    if hasattr(hint, "_fields"):
+        fields = map(_type_of, get_type_hints(hint, include_extras=True).values())
+        return numba.types.BaseTuple.from_types(tuple(fields), hint)
+    return {int: numba.int64, float: numba.float64, bool: numba.boolean}[hint]
+
+
+def _count_trailing_zeros(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+
+    return word(word), generate
+
+
+_instruction = intrinsic(_count_trailing_zeros)
+overload(trailing_zeros, strict=False)(lambda word: lambda word: _instruction(word))

@@ -1,0 +1,128 @@
+"""Getting a kernel ready, and running it so that the clock and Ctrl-C still work.
+
+Python cannot interrupt compiled code. So a kernel runs on a thread of its own, without the
+interpreter lock, and polls a flag that the waiting thread raises.
+"""
+
+import logging
+import math
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from bio_supertree.solvers.core.kernel_cache import Entry
+from bio_supertree.solvers.core.kernels import Function, Ints
+from bio_supertree.trees import clock
+
+Value = TypeVar("Value")
+
+POLL_SECONDS = 0.02
+THREAD_NAME = "bio_supertree kernel"
+PLAIN_SECONDS = 1.5  # what a process may spend on uncompiled kernels before it compiles them
+
+_loaded: dict[Callable[..., Any], Any] = {}
+_plain_seconds = 0.0
+_loading = threading.Lock()
+if hasattr(os, "register_at_fork"):
+    # A child forked in the middle of a compile would inherit a compiler that is for ever busy.
+    os.register_at_fork(
+        before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release
+    )
+
+
+def load(function: Function, tick: Callable[[], None], plain_seconds: float = math.inf) -> Function:
+    """The kernel, ready to call. Compiled or not, it gives the same answers.
+
+    `plain_seconds` is about how long the job would take uncompiled. A short one is run that way if
+    the cache lacks the kernel, which is far quicker than compiling it.
+    """
+    global _plain_seconds
+    if function not in _loaded:
+        if is_compiler_off():
+            return _plain(function)
+        if _plain_seconds + plain_seconds <= PLAIN_SECONDS and not Entry(function).read():
+            _plain_seconds += plain_seconds + POLL_SECONDS
+            return clock.stopped()(_plain(function))  # it stands in for a compile
+        run(tick, lambda halt: _fetch(function))
+    return cast(Function, _loaded[function])
+
+
+def is_compiler_off() -> bool:
+    """Whether the user has asked Numba not to compile."""
+    return os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0")
+
+
+def store(function: Callable[..., Any]) -> bool:
+    """Put a kernel in the cache unless it is there; return whether it is there now."""
+
+    def job(halt: Ints) -> None:
+        with _loading:
+            _compile(function)
+
+    if not Entry(function).read():
+        run(lambda: None, job)
+    return Entry(function).read() is not None
+
+
+def _compile(function: Callable[..., Any]) -> None:
+    """Compile a kernel and store it, unless another process does so first."""
+    entry = Entry(function)
+    with clock.stopped():
+        from bio_supertree.solvers.core import compiling
+
+        with entry.locked():
+            compiled = (code := entry.read()) and compiling.restore(function, code)
+            if not compiled:
+                logging.getLogger("bio_supertree").warning(
+                    "compiling the kernel %s; this takes some seconds, once, outside the time limit",
+                    function.__name__,
+                )
+                compiled, code = compiling.compile_kernel(function)
+                if code:
+                    entry.write(code)
+        _loaded[function] = compiled
+
+
+def _fetch(function: Callable[..., Any]) -> None:
+    with _loading:
+        if function not in _loaded and (code := Entry(function).read()):
+            from bio_supertree.solvers.core import compiling
+
+            if compiled := compiling.restore(function, code):
+                _loaded[function] = compiled
+        if function not in _loaded:
+            _compile(function)
+
+
+def _plain(function: Function) -> Function:
+    def call(*arguments: Any) -> Any:
+        with np.errstate(over="ignore"):  # machine words wrap round
+            return function(*arguments)
+
+    return cast(Function, call)
+
+
+def run(tick: Callable[[], None], *jobs: Callable[[Ints], Value]) -> list[Value]:
+    """Run jobs side by side. Each gets the flag: it must return soon after `halt[0]` is set."""
+    halt = np.zeros(1, np.int64)
+    futures: list[Future[Value]] = [Future() for _ in jobs]
+
+    def work(job: Callable[[Ints], Value], future: Future[Value]) -> None:
+        try:
+            future.set_result(job(halt))
+        except BaseException as error:
+            future.set_exception(error)
+
+    try:
+        for pair in zip(jobs, futures):
+            # Not a daemon: a compile that Ctrl-C has left behind still fills the cache.
+            threading.Thread(target=work, args=pair, name=THREAD_NAME).start()
+        while wait(futures, POLL_SECONDS).not_done:
+            tick()
+    finally:
+        halt[0] = 1
+    return [future.result() for future in futures]

@@ -1,0 +1,35 @@
+"""Trees as arrays, for kernels."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from bio_supertree.solvers.core.kernels import Grid, Ints
+from bio_supertree.trees.topology import Topology
+
+
+class Packed(NamedTuple):
+    """Trees end to end. Tree `i` has `taxa[tips[i]:tips[i+1]]` and `spans[clades[i]:clades[i+1]]`."""
+
+    taxa: Ints
+    tips: Ints
+    spans: Grid
+    clades: Ints
+
+
+def spans_of(*trees: Topology[int]) -> Grid:
+    """The clades of the trees, one row each."""
+    ends = chain.from_iterable(chain.from_iterable(tree.clades for tree in trees))
+    return np.fromiter(ends, np.int64).reshape(-1, 2)
+
+
+def pack(trees: Sequence[Topology[int]]) -> Packed:
+    """Many trees as four arrays."""
+    return Packed(
+        np.fromiter(chain.from_iterable(tree.taxa for tree in trees), np.int64),
+        np.cumsum([0] + [len(tree.taxa) for tree in trees], dtype=np.int64),
+        spans_of(*trees),
+        np.cumsum([0] + [len(tree.clades) for tree in trees], dtype=np.int64),
+    )

@@ -1,0 +1,17 @@
+import signal
+
+import pytest
+
+from bio_supertree.solvers.core import loading
+
+
+@pytest.fixture(autouse=True)
+def compiled_kernels(monkeypatch):
+    """Test the compiled code however small the input. Uncompiled kernels have tests of their own."""
+    monkeypatch.setattr(loading, "PLAIN_SECONDS", 0)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_works():
+    """A shell starts its background jobs with Ctrl-C ignored."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
