@@ -5,8 +5,9 @@ The names in ``__all__`` are the whole public interface.
 
 from bio_supertree.api.batch import distance_matrix, solve_many
 from bio_supertree.api.compiling import compile_kernels
+from bio_supertree.api.files import read_trees, write_trees
 from bio_supertree.api.optima import all_supertrees, kernel
-from bio_supertree.api.solving import masp, mcsp, methods, solver_names, supertree, verify, write_trees
+from bio_supertree.api.solving import masp, mcsp, methods, solver_names, supertree, verify
 from bio_supertree.errors import (
     IncompleteSearchError,
     InputError,
@@ -14,8 +15,7 @@ from bio_supertree.errors import (
     SupertreeWarning,
     VerificationError,
 )
-from bio_supertree.formats.reading import read_trees
-from bio_supertree.plugins.hooks import Adapter, Method, Solver, hookimpl
+from bio_supertree.plugins.hooks import Adapter, Format, Method, Solver, hookimpl
 from bio_supertree.results.explanation import Explanation
 from bio_supertree.results.result import Result
 from bio_supertree.results.running import Progress
@@ -26,6 +26,7 @@ from bio_supertree.trees.tree import Tree
 __all__ = [
     "Adapter",
     "Explanation",
+    "Format",
     "IncompleteSearchError",
     "InputError",
     "Method",

@@ -4,7 +4,9 @@ import io
 import subprocess
 import sys
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib.metadata import entry_points
+from itertools import combinations
 from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
@@ -113,3 +115,19 @@ def plugged_in(*modules):
             yield
         finally:
             registry.cache_clear()
+
+
+def with_lengths(rng, tree):
+    lengths = [round(rng.uniform(0.1, 2), 3) for _ in tree.spans()[1:]]
+    return replace(tree, lengths=(*lengths, None))
+
+
+def distances(tree):
+    """The length of the path between each pair of tips."""
+    sides = [
+        (set(tree.taxa[start:stop]), length) for (start, stop), length in zip(tree.spans()[:-1], tree.lengths)
+    ]
+    return {
+        (a, b): sum(length for side, length in sides if (a in side) != (b in side))
+        for a, b in combinations(sorted(tree.taxa), 2)
+    }

@@ -2,14 +2,25 @@
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from bio_supertree.formats.annotations import rooting_in, support_in
+from bio_supertree.formats.annotations import (
+    as_comment,
+    as_key,
+    as_text,
+    finite,
+    per_clade,
+    rooting_in,
+    said_in,
+    weight_in,
+)
 from bio_supertree.formats.newick import unquote
+from bio_supertree.formats.xml_events import schema_type
 from bio_supertree.plugins.hooks import Adapter, hookimpl
 from bio_supertree.trees.topology import flatten
-from bio_supertree.trees.tree import Tree
+from bio_supertree.trees.tree import Said, Tree, convert_linked
 
 _STILL_QUOTED = re.compile(r"'(?:[^']|'')+'")
 
@@ -26,10 +37,15 @@ def accepts(candidate: object) -> bool:
 
 
 def read(tree: Any) -> Tree:
-    # Bio.Phylo has no way to say "unstated", and leaves a Newick [&R] in the root's comment.
-    rooted = True if getattr(tree, "rooted", False) else rooting_in(_comment(tree.root))
-    name = None if tree.name is None else str(tree.name)
-    return Tree.from_root(tree.root, _children, _label, support=_support, rooted=rooted, name=name)
+    # Bio.Phylo has no way to say "unstated", and leaves a Newick [&R] or [&W] in the root's comment.
+    marks = _comment(tree.root)
+    weight = weight_in(marks) or getattr(tree, "weight", None)
+    return replace(
+        convert_linked(tree.root, _children, _label, lambda clade: finite(clade.branch_length), _said),
+        rooted=True if getattr(tree, "rooted", False) else rooting_in(marks),
+        name=None if tree.name is None else str(tree.name),
+        weight=None if weight == 1 else finite(weight),  # it gives every tree a weight of 1
+    )
 
 
 def write(tree: Tree, originals: Sequence[Any]) -> Any:
@@ -42,13 +58,36 @@ def write(tree: Tree, originals: Sequence[Any]) -> Any:
             break
         for tip in flatten(original.root, _children)[0]:
             names.setdefault(_label(tip), tip.name)
-    root = tree.fold(
-        lambda label: clade_type(name=names.get(label) or label), lambda below: clade_type(clades=below)
-    )
+    nodes = [clade_type(name=names.get(label) or label) for label in tree.taxa]
+    values = (per_clade(tree, each) for each in (tree.names, tree.support, tree.annotations))
+    for below, name, support, annotations in zip(tree.children(), *values):
+        nodes.append(clade := clade_type(name=name, clades=[nodes[child] for child in below]))
+        if support is not None:
+            clade.confidence = support
+        if annotations:
+            _annotate(clade, annotations)
+    for node, length in zip(nodes, tree.lengths):
+        node.branch_length = length
     if first is first.root:
-        root.rooted = tree.rooted  # a bare clade has no such field of its own
-        return root
-    return type(first)(root=root, rooted=tree.rooted)
+        nodes[-1].rooted = tree.rooted  # a bare clade has no such field of its own
+        return nodes[-1]
+    result = type(first)(root=nodes[-1], rooted=tree.rooted, name=tree.name)
+    if tree.weight is not None:
+        result.weight = tree.weight
+    return result
+
+
+def _annotate(clade: Any, annotations: Mapping[str, Any]) -> None:
+    """As a phyloXML clade's properties, or else as a comment, which Bio.Phylo's Newick writer keeps."""
+    if not hasattr(clade, "properties"):
+        clade.comment = as_comment(annotations)
+        return
+    from Bio.Phylo.PhyloXML import Property
+
+    for key, value in annotations.items():
+        clade.properties.append(
+            Property(as_text(value), f"supertree:{as_key(key)}", "clade", schema_type(value))
+        )
 
 
 def _children(clade: Any) -> Any:
@@ -68,9 +107,13 @@ def _label(clade: Any) -> str:
     return ""
 
 
-def _support(clade: Any) -> float | None:
+def _said(clade: Any) -> Said:
+    comment = _comment(clade)
     # A phyloXML clade raises on `confidence` when it has several.
-    for confidence in getattr(clade, "confidences", None) or [clade.confidence]:
-        if (value := getattr(confidence, "value", confidence)) is not None:
-            return float(value)
-    return support_in(str(clade.name or ""), _comment(clade))
+    confidences = getattr(clade, "confidences", None) or [clade.confidence]
+    for confidence in confidences:
+        if hasattr(confidence, "type"):
+            comment += f"[&{as_key(str(confidence.type))}={confidence.value}]"
+    said = said_in(_label(clade), comment)
+    support = finite(getattr(confidences[0], "value", confidences[0]))
+    return said if support is None else said._replace(support=support)

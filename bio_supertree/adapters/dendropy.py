@@ -2,16 +2,18 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from bio_supertree.formats.annotations import support_in
+from bio_supertree.formats.annotations import clade_labels, finite, per_clade, said_in
 from bio_supertree.plugins.hooks import Adapter, hookimpl
-from bio_supertree.trees.tree import Tree, taxon_key
+from bio_supertree.trees.labels import taxon_key, verbatim
+from bio_supertree.trees.tree import Said, Tree, convert_linked
 
 
 @hookimpl
 def supertree_adapters() -> list[Adapter]:
-    return [Adapter("dendropy", accepts, read, write)]
+    return [Adapter("dendropy", accepts, read, write, tips=tips)]
 
 
 def accepts(candidate: object) -> bool:
@@ -19,16 +21,19 @@ def accepts(candidate: object) -> bool:
     return dendropy is not None and isinstance(candidate, dendropy.Tree)
 
 
+def tips(candidate: Any) -> list[str] | None:
+    dendropy = sys.modules.get("dendropy")
+    if dendropy is None or not isinstance(candidate, dendropy.Node):
+        return None
+    return [_label(leaf) for leaf in candidate.leaf_iter()]
+
+
 def read(tree: Any) -> Tree:
-    name = None if tree.label is None else str(tree.label)
-    return Tree.from_root(
-        tree.seed_node,
-        lambda node: node.child_nodes(),
-        _label,
-        support=_support,
-        rooted=tree.is_rooted,
-        name=name,
+    converted = convert_linked(
+        tree.seed_node, lambda node: node.child_nodes(), _label, lambda node: finite(node.edge.length), _said
     )
+    name = None if tree.label is None else str(tree.label)
+    return replace(converted, rooted=tree.is_rooted, name=name, weight=finite(tree.weight))
 
 
 def write(tree: Tree, originals: Sequence[Any]) -> Any:
@@ -36,7 +41,6 @@ def write(tree: Tree, originals: Sequence[Any]) -> Any:
     import dendropy
 
     namespace = originals[0].taxon_namespace
-    own = set(namespace)
     keys = {label: taxon_key(label) for label in tree.taxa}
     wanted = set(keys.values())
     taxa: dict[str, Any] = {}
@@ -46,35 +50,51 @@ def write(tree: Tree, originals: Sequence[Any]) -> Any:
         for leaf in original.leaf_node_iter():
             if leaf.taxon is not None:
                 taxa.setdefault(taxon_key(_label(leaf)), leaf.taxon)
-    for taxon in namespace:
-        if taxa.get(key := taxon_key(str(taxon.label))) not in own:
-            taxa[key] = taxon
+    if any(key not in taxa or taxa[key] not in namespace for key in wanted):
+        for taxon in namespace:
+            if taxa.get(key := taxon_key(str(taxon.label))) not in namespace:
+                taxa[key] = taxon
     chosen = {label: taxa[key] if key in taxa else dendropy.Taxon(label) for label, key in keys.items()}
-    if not own.issuperset(chosen.values()):
+    if not all(taxon in namespace for taxon in chosen.values()):
         namespace = dendropy.TaxonNamespace(is_case_sensitive=True)
         namespace.add_taxa(chosen.values())
 
-    def clade(children: list[Any]) -> Any:
-        node = dendropy.Node()
-        for child in children:
-            node.add_child(child)
-        return node
+    nodes = [dendropy.Node(taxon=chosen[label]) for label in tree.taxa]
+    for below, label, annotations in zip(
+        tree.children(), clade_labels(tree), per_clade(tree, tree.annotations)
+    ):
+        nodes.append(node := dendropy.Node(label=label or None))
+        _adopt(node, [nodes[child] for child in below])
+        for key, value in (annotations or {}).items():
+            node.annotations.add_new(key, value)
+    for node, length in zip(nodes, tree.lengths):
+        node.edge.length = length
+    result = type(originals[0])(seed_node=nodes[-1], taxon_namespace=namespace, is_rooted=tree.rooted)
+    result.label, result.weight = tree.name, tree.weight
+    return result
 
-    root = tree.fold(lambda label: dendropy.Node(taxon=chosen[label]), clade)
-    return type(originals[0])(seed_node=root, taxon_namespace=namespace, is_rooted=tree.rooted)
+
+def _adopt(node: Any, children: list[Any]) -> None:
+    """`add_child` searches the children so far, which is quadratic in a wide polytomy."""
+    for child in children:
+        if isinstance(vars(node).get("_child_nodes"), list) and "_parent_node" in vars(child):
+            node._child_nodes.append(child)
+            child._parent_node = node
+        else:
+            node.add_child(child)
 
 
 def _label(node: Any) -> str:
     label = node.label if node.taxon is None else node.taxon.label
-    return "" if label is None else str(label)
+    return "" if label is None else verbatim(str(label))
 
 
-def _support(node: Any) -> float | None:
-    if (support := getattr(node, "support", None)) is not None:
-        return support_in(str(support))
+def _said(node: Any) -> Said:
     notes = []
     for holder in (node, node.edge):
         notes += holder.comments
         if holder.has_annotations:  # reading `annotations` would create them
             notes += [f"&{note.name}={note.value}" for note in holder.annotations]
-    return support_in(_label(node), "".join(f"[{note}]" for note in notes))
+    said = said_in(str(_label(node)), "".join(f"[{note}]" for note in notes))
+    support = getattr(node, "support", None)
+    return said if support is None else said._replace(support=said_in(str(support)).support)

@@ -14,7 +14,8 @@ from bio_supertree.plugins.registry import registry
 from bio_supertree.results.result import Result, conclude
 from bio_supertree.results.running import Outcome, allowance, attempt, choose_solver, run
 from bio_supertree.study.inputs import collect, is_tree
-from bio_supertree.study.study import Steering, Study
+from bio_supertree.study.options import DistanceOptions, Options, refuse_others
+from bio_supertree.study.study import Study
 from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 
@@ -39,7 +40,7 @@ def solve_many(
     solver: str = "auto",
     time_limit: float | None = 60,
     jobs: int | None = None,
-    **steering: Unpack[Steering],
+    **options: Unpack[Options],
 ) -> list[Result]:
     """Call `supertree` on each collection of trees, in parallel; return the results in order.
 
@@ -50,13 +51,13 @@ def solve_many(
         raise InputError("solve_many takes several collections of trees, such as [trees_a, trees_b]")
     seconds, studies, hosts = allowance(time_limit), [], []
     # An iterator of names must serve every collection, not just the first.
-    options: Any = {
-        key: list(value) if isinstance(value, Iterator) else value for key, value in steering.items()
+    shared: Any = {
+        key: list(value) if isinstance(value, Iterator) else value for key, value in options.items()
     }
     for number, trees in enumerate(collections, 1):
         try:
             converted, to_host = collect(trees)
-            studies.append(Study(converted, method, rooted, **options))
+            studies.append(Study(converted, method, rooted, **shared))
         except InputError as error:
             raise InputError(f"collection {number}: {error}") from None
         choose_solver(studies[-1], solver)
@@ -85,9 +86,7 @@ def distance_matrix(
     solver: str = "auto",
     time_limit: float | None = None,
     jobs: int | None = None,
-    exclude: Iterable[Any] | None = None,
-    outgroup: Iterable[Any] | None = None,
-    min_support: float | str | None = None,
+    **options: Unpack[DistanceOptions],
 ) -> NDArray[np.int64]:
     """For each pair of trees, the number of their shared taxa that must go.
 
@@ -96,9 +95,8 @@ def distance_matrix(
     """
     import numpy as np
 
-    study = Study(
-        collect(trees)[0], method, rooted, exclude=exclude, outgroup=outgroup, min_support=min_support
-    )
+    refuse_others(options, DistanceOptions, "distance_matrix")
+    study = Study(collect(trees)[0], method, rooted, **options)
     choose_solver(study, solver)
     topologies = list(enumerate(study.problem.trees))
     tips = sum(len(topology.taxa) for _, topology in topologies)

@@ -13,7 +13,8 @@ from bio_supertree.errors import IncompleteSearchError
 from bio_supertree.results.result import Result, conclude
 from bio_supertree.results.running import Outcome, allowance, attempt, choose_solver, run
 from bio_supertree.study.inputs import collect
-from bio_supertree.study.study import Steering, Study, without
+from bio_supertree.study.options import KernelOptions, Options, refuse_others
+from bio_supertree.study.study import Study, without
 from bio_supertree.study.weights import insist
 from bio_supertree.trees import clock
 from bio_supertree.trees.problem import Tracker
@@ -26,16 +27,16 @@ def all_supertrees(
     rooted: bool | None = None,
     solver: str = "auto",
     time_limit: float | None = 60,
-    **steering: Unpack[Steering],
+    **options: Unpack[Options],
 ) -> Iterator[Result]:
     """Yield, lazily, one result for each maximum set of taxa. Options as for `supertree`.
 
     `time_limit` covers all the solving, but not the time spent between results. If it runs out,
     `IncompleteSearchError` is raised: a loop that ends normally has seen every optimum.
     """
-    converted, to_host = collect(trees)
-    optima = _Optima(Study(converted, method, rooted, **steering), solver, time_limit)
-    return (conclude(optima.study, outcome, to_host) for outcome in optima.each())
+    converted, hosts = collect(trees)
+    optima = _Optima(Study(converted, method, rooted, **options), solver, time_limit)
+    return (conclude(optima.study, outcome, hosts) for outcome in optima.each())
 
 
 def kernel(
@@ -44,13 +45,14 @@ def kernel(
     rooted: bool | None = None,
     solver: str = "auto",
     time_limit: float | None = 60,
-    **steering: Unpack[Steering],
+    **options: Unpack[KernelOptions],
 ) -> tuple[str, ...]:
     """The taxa that are in every maximum tree, sorted. Options as for `supertree`.
 
     Raises `IncompleteSearchError` if the time runs out before that is proven.
     """
-    optima = _Optima(Study(collect(trees)[0], method, rooted, **steering), solver, time_limit)
+    refuse_others(options, KernelOptions, "kernel")
+    optima = _Optima(Study(collect(trees)[0], method, rooted, **options), solver, time_limit)
     witness = optima.first().tree
     shared = set(witness.taxa)
     while not shared.issubset((witness := optima.avoiding(shared, witness)).taxa):

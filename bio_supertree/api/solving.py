@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterable
 from typing import Any, Unpack
 
 from bio_supertree.errors import InputError, VerificationError, warn
-from bio_supertree.formats.writing import PathName, as_text, format_of, write_file
 from bio_supertree.plugins.registry import registry
 from bio_supertree.results.result import Result, conclude
 from bio_supertree.results.running import Progress, allowance, run
-from bio_supertree.study.inputs import collect, convert, is_tree
-from bio_supertree.study.study import Names, Steering, Study, WeightSource
+from bio_supertree.study.inputs import collect, convert
+from bio_supertree.study.options import Options, VerifyOptions, refuse_others
+from bio_supertree.study.study import Study
 from bio_supertree.trees.topology import Topology
 
 
-class Options(Steering, total=False):
-    """The keyword options of `supertree`."""
+class RunOptions(Options, total=False):
+    """The keywords of `masp` and `mcsp`."""
 
     rooted: bool | None
     solver: str
@@ -30,12 +30,8 @@ def supertree(
     solver: str = "auto",
     time_limit: float | None = 60,
     *,
-    require: Names | None = None,
-    exclude: Names | None = None,
-    weights: WeightSource | None = None,
-    outgroup: Names | None = None,
-    min_support: float | str | None = None,
     progress: Callable[[Progress], object] | None = None,
+    **options: Unpack[Options],
 ) -> Result:
     """Find the largest tree that agrees with, or is compatible with, all the inputs.
 
@@ -52,18 +48,20 @@ def supertree(
         ``"auto"`` picks the fastest exact one; see `solver_names`.
     time_limit
         Seconds, or None. At the limit, or on Ctrl-C, the best tree so far is returned.
-    require, exclude
-        Taxa that must stay, and taxa that must go.
-    weights
-        Maximise total weight: a mapping from taxon to a positive number, or the path of a
-        two-column file. Unlisted taxa weigh 1.
-    outgroup
-        Root each input on the branch that leads to this taxon or these taxa.
-    min_support
-        First collapse branches with less support: a number on the trees' own scale, or a
-        percentage such as ``"70%"``, which suits both 0-1 and 0-100.
     progress
         Called with a `Progress` a few times a second, and at the end.
+    rename, rename_pattern
+        Give tips their taxa: a mapping or a table's path; a regular expression whose first group is the
+        taxon.
+    outgroup, skip_unrootable
+        Root each input on the branch to these taxa; leave out the trees that have no such branch.
+    min_support, support_field, support_max, min_length
+        First collapse weak or short branches. ``"70%"`` suits both 0-1 and 0-100.
+    require, exclude
+        Taxa that must stay, and taxa that must go: labels, a host's nodes, or the `Path` of a list.
+    weights
+        Maximise total weight: a mapping from taxon to a positive number, or a table's path.
+        Unlisted taxa weigh 1.
 
     Returns
     -------
@@ -83,27 +81,18 @@ def supertree(
     [3, 4]
     """
     began, seconds = time.monotonic(), allowance(time_limit)
-    converted, to_host = collect(trees)
-    study = Study(
-        converted,
-        method,
-        rooted,
-        require=require,
-        exclude=exclude,
-        weights=weights,
-        outgroup=outgroup,
-        min_support=min_support,
-    )
+    converted, hosts = collect(trees)
+    study = Study(converted, method, rooted, **options)
     study.warn_of_poor_overlap()
-    return conclude(study, run(study, solver, seconds, time.monotonic() - began, progress), to_host)
+    return conclude(study, run(study, solver, seconds, time.monotonic() - began, progress), hosts)
 
 
-def masp(trees: Iterable[Any], **options: Unpack[Options]) -> Any:
+def masp(trees: Iterable[Any], **options: Unpack[RunOptions]) -> Any:
     """The maximum agreement supertree, with a warning if unproven. Options as for `supertree`."""
     return _tree_of(supertree(trees, "masp", **options))
 
 
-def mcsp(trees: Iterable[Any], **options: Unpack[Options]) -> Any:
+def mcsp(trees: Iterable[Any], **options: Unpack[RunOptions]) -> Any:
     """The maximum compatible supertree, with a warning if unproven. Options as for `supertree`."""
     return _tree_of(supertree(trees, "mcsp", **options))
 
@@ -122,36 +111,23 @@ def verify(
     trees: Iterable[Any],
     method: str,
     rooted: bool | None = None,
-    *,
-    outgroup: Names | None = None,
-    min_support: float | str | None = None,
+    **options: Unpack[VerifyOptions],
 ) -> bool:
     """Check a tree against the definition of a method. This says nothing of whether it is largest.
 
     Returns True, or raises `VerificationError` with the first input that the tree violates.
-    `outgroup` and `min_support` prepare the inputs as in `supertree`.
+    The options prepare the inputs as in `supertree`.
     """
+    refuse_others(options, VerifyOptions, "verify")
     candidate = convert(tree, "the tree to verify")
     candidate.check()
-    study = Study(collect(trees)[0], method, rooted, outgroup=outgroup, min_support=min_support)
+    study = Study(collect(trees)[0], method, rooted, **options)
     try:
         numbers = study.taxa.find(candidate.taxa, "not a supertree of these trees")
     except InputError as error:
         raise VerificationError(str(error)) from None
     study.verify(study.taxa.name(Topology(tuple(numbers), candidate.clades)))
     return True
-
-
-def write_trees(trees: Any, path: PathName, format: str | None = None) -> None:
-    """Write one tree or several, of any host, as ``newick``, ``nexus``, ``phyloxml`` or ``nexml``.
-
-    The format defaults to the one that the extension names, else Newick. Topology, labels and
-    rooting are written. The file is replaced in one step, and gzipped if it ends in ``.gz``.
-    """
-    converted, _ = collect([trees] if is_tree(trees) else trees)
-    for tree in converted:
-        tree.check()
-    write_file(path, as_text(converted, format or format_of(path)))
 
 
 def methods() -> list[str]:

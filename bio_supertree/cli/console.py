@@ -21,6 +21,7 @@ class Console:
     def __init__(self) -> None:
         self._is_terminal = bool(sys.stderr and sys.stderr.isatty())
         self._progress_width = 0
+        self.quiet = False
 
     @property
     def width(self) -> int:
@@ -49,9 +50,14 @@ class Console:
         self._clear()
         self._write(f"{message}\n")
 
+    def tell(self, message: object) -> None:
+        """`say`, unless asked to be quiet."""
+        if not self.quiet:
+            self.say(message)
+
     def show_progress(self, progress: Progress) -> None:
         """Redraw the progress line, on a terminal only."""
-        if self._is_terminal and progress.seconds >= QUIET_SECONDS:
+        if self._is_terminal and not self.quiet and progress.seconds >= QUIET_SECONDS:
             line = f"best {progress.size} taxa, bound {progress.upper_bound}"
             if progress.weight != progress.size:
                 line = (

@@ -8,9 +8,9 @@ import time
 import warnings
 from typing import NoReturn
 
-from bio_supertree.cli.arguments import parse
 from bio_supertree.cli.console import Console, OutputError
 from bio_supertree.cli.tasks import Command
+from bio_supertree.cli.usage import parse
 from bio_supertree.errors import IncompleteSearchError, SupertreeError, SupertreeWarning
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED, TERMINATED = 1, 2, 130, 141, 143
@@ -32,6 +32,11 @@ def run(argv: list[str] | None = None) -> int:
         warnings.showwarning = lambda message, *_, **__: console.say(f"warning: {message}")
         try:
             options = parse(argv)
+            if options.quiet:
+                import logging
+
+                console.quiet = True
+                logging.getLogger("bio_supertree").setLevel(logging.ERROR)
             getattr(Command(options, console, began), options.task)()
         except SupertreeError as error:
             console.say(f"error: {error}")

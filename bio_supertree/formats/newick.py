@@ -1,15 +1,16 @@
-"""Newick: the parenthesised tree that NEXUS uses too, and files that hold a list of them."""
+"""Reading Newick: the parenthesised tree that NEXUS uses too, and files that hold a list of them."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from typing import NoReturn
 
 from bio_supertree.errors import warn
 from bio_supertree.formats import limits
-from bio_supertree.formats.annotations import NUMBER, rooting_in, support_in
+from bio_supertree.formats.annotations import NUMBER, bracketed_number, finite, rooting_in, said_in, weight_in
 from bio_supertree.formats.collector import Collector, too_large
-from bio_supertree.trees.topology import Span, Taxon, Topology
-from bio_supertree.trees.tree import Tree
+from bio_supertree.trees.labels import verbatim
+from bio_supertree.trees.topology import Span
+from bio_supertree.trees.tree import NOTHING, Inner, Said
 
 # Every repeat below is possessive, so no input makes a pattern backtrack.
 COMMENT = r"\[[^\[\]]*+\]"
@@ -20,33 +21,36 @@ QUOTED = r"""'(?:[^'\n]++|'')*+'|"(?:[^"\n]++|"")*+\""""
 
 # The text of one node and the mark that ends it. The first form is the common case, taken
 # apart at once; the second is anything else.
+_NOTE = r"(?:\[[^\[\]]*+\])?+"
 _NODE = re.compile(
-    rf"(?:\s*+([\w.\-/|]*+)(?::{NUMBER})?+(?=[(),;])"
-    rf"|({PAD})(?:({QUOTED})|(?!['\"]))((?:[^(),;\[\]]++|{COMMENT})*+)"
+    rf"(?:\s*+(?P<label>[\w.\-/|]*+)(?P<note>{_NOTE})(?::(?P<length>{NUMBER}))?+(?=[(),;])"
+    rf"|(?P<padding>{PAD})(?:(?P<quoted>{QUOTED})|(?!['\"]))(?P<rest>(?:[^(),;\[\]]++|{COMMENT})*+)"
     rf"|{PAD})"  # an unterminated quote
-    r"([\s\S]|\Z)"
+    r"(?P<mark>[\s\S]|\Z)"
 )
 _COMMENTS = re.compile(COMMENT)
 _PADDING = re.compile(PAD)
 _LINE = re.compile(rf"(?:[^\n\[]++|{COMMENT})*+")
 _FIELD = re.compile(rf"\s*+(?:{NUMBER}|[-+]?(?:nan|inf(?:inity)?|na))?+\s*+", re.IGNORECASE)
-_HYBRID = re.compile(r"#(?:H|LGT|R)\d+$|^#\d+$")
+_HYBRID = re.compile(r"#(?:H|LGT|R)\d+$")
 _TREE_NAME = re.compile(rf"({QUOTED}|[^\n(),;:=\[\]\t]++)[ ]*+[:=\t](?={PAD}\()")
-_TREE_COUNT = re.compile(r"(\d{1,9})[ \t]*+\n")
+_TREE_COUNT = re.compile(
+    r"(?:\d{1,9}[ \t]++(?=\d))?+(\d{1,9})[ \t]*+\n"
+)  # PAML gives the number of taxa first
+_FASTA_NAME = re.compile(rf">([^\n]*+)\n(?={PAD}\()")
 REMARK = re.compile(r"(?:#|//)[^\n]*+")
+_FORMAT_MARK = re.compile(r"#\s*(?:nexus|dendroscope)\b", re.IGNORECASE)
 _LONE_TIP = re.compile(rf"(?:{QUOTED}|[^\s(),;:\[\]]++)(?::{NUMBER})?+{PAD};")
-_BARE = re.compile(r"[A-Za-z0-9_.]+")
+_OTHER_KINDS = {
+    ">": "this looks like FASTA sequences, not trees",
+    "{": "this looks like JSON, such as Auspice's, which is not read; download or export the tree as Newick",
+}
 
 
 def unquote(token: str) -> str:
     """The label that a quoted or plain token stands for."""
     mark = token[:1]
     return token[1:-1].replace(mark * 2, mark) if mark in ("'", '"') else token
-
-
-def quote(label: str) -> str:
-    """A label as Newick and NEXUS need it."""
-    return label if _BARE.fullmatch(label) else "'" + label.replace("'", "''") + "'"
 
 
 def skip_padding(content: str, offset: int) -> int:
@@ -56,14 +60,29 @@ def skip_padding(content: str, offset: int) -> int:
     return padding.end()
 
 
+def opening(content: str) -> int:
+    """Where a file starts in earnest, after space, comments and remark lines."""
+    start = skip_padding(content, 0)
+    while not _FORMAT_MARK.match(content, start) and (remark := REMARK.match(content, start)):
+        start = skip_padding(content, remark.end())
+    return start
+
+
+def recognises(content: str) -> bool:
+    """Whether a file opens with a tree."""
+    start = opening(content)
+    return content.startswith("(", start) or bool(_FASTA_NAME.match(content, start))
+
+
 def read(collector: Collector) -> None:
     """Read a list of trees, with the names, remarks and PHYLIP count that may stand between them."""
     content, offset = collector.text.content, 0
     announced = None
+    if content.startswith("<", opening(content)):
+        collector.fail_at(opening(content), "this is XML or HTML, but neither phyloXML nor NeXML")
     while True:
         start, offset = offset, skip_padding(content, offset)
-        if (rooted := rooting_in(content[start:offset])) is not None:
-            collector.rooted = rooted
+        collector.note_marks(content[start:offset])
         if offset == len(content):
             break
         if remark := REMARK.match(content, offset):
@@ -74,13 +93,16 @@ def read(collector: Collector) -> None:
             offset = remark.end()
         elif not collector.trees and (count := _TREE_COUNT.match(content, offset)):
             announced, offset = int(count[1]), count.end()
-        elif collector.name is None and (name := _TREE_NAME.match(content, offset)):
+        elif collector.name is None and (
+            name := _FASTA_NAME.match(content, offset) or _TREE_NAME.match(content, offset)
+        ):
             collector.name, offset = unquote(name[1].strip()), name.end()
         elif content[offset] in "([" or _LONE_TIP.match(content, offset):
             offset = read_tree(collector, offset, needs_semicolon=False)
         else:
             found = content[offset : offset + 40].partition("\n")[0]
-            collector.fail_at(offset, f"expected a tree starting with '(', but found {found!r}")
+            cause = None if collector.trees else _OTHER_KINDS.get(found[0])
+            collector.fail_at(offset, cause or f"expected a tree starting with '(', but found {found!r}")
     if announced is not None and announced != len(collector.trees):
         warn(f"{collector.text.name} announces {announced} trees but holds {len(collector.trees)}")
 
@@ -91,18 +113,23 @@ def read_tree(
     *,
     needs_semicolon: bool,
     translate: Callable[[list[str], list[int]], list[str]] = lambda labels, places: labels,
+    ancestors: Callable[[list[str], list[Inner]], Mapping[int, str]] = lambda labels, inner: {},
 ) -> int:
-    """Read the tree at `offset`, and return the offset just after it."""
+    """Read the tree at `offset`, and return the offset just after it.
+
+    `translate` names its tips, and `ancestors` says which of its inner nodes are taxa too.
+    """
     labels: list[str] = []
     places: list[int] = []
-    inner: list[tuple[Span, float | None]] = []
+    lengths: list[float | None] = []
+    inner: list[Inner] = []
     opened: list[int] = []
     closed: Span | None = None  # the clade whose label comes next
     for node in _NODE.finditer(collector.text.content, offset):
-        label, _, _, _, mark = node.groups()
+        label, note, digits, _, _, _, mark = node.groups()
         if closed and not opened:
-            offset = _end_of_tree(collector, node, needs_semicolon)
-            inner.append((closed, None))
+            offset, length, said = _end_of_tree(collector, node, needs_semicolon)
+            inner.append((closed, length, said))
             break
         if mark == "(":
             if closed or (node.end() - node.start() > 1 and not _is_padding(node)):
@@ -114,21 +141,25 @@ def read_tree(
         if (mark != "," and mark != ")") if opened else mark != ";":
             _refuse(collector, node, len(opened))
         if label is None:
-            label, support = _take_apart(collector, node, is_tip=not closed)
+            label, note, length = _take_apart(collector, node, is_tip=not closed)
         else:
-            support = support_in(label) if closed and label else None
+            length = float(digits) if digits else None
         if closed:
-            inner.append((closed, support))
+            inner.append((closed, length, said_in(label, note) if label or note else NOTHING))
         else:
             labels.append(label)
             places.append(node.end() - 1)
+            lengths.append(length)
             if len(labels) > limits.TIPS_IN_TREE:
                 collector.fail_at(node.start(), too_large(len(labels), 0) or "")
         if mark == ";":
             offset = node.end()
             break
         closed = (opened.pop(), len(labels)) if mark == ")" else None
-    collector.add(translate(labels, places), places, inner)
+    labels = translate(labels, places)
+    if taxa := ancestors(labels, inner):
+        labels, places, lengths, inner = collector.with_ancestors(labels, places, lengths, inner, taxa)
+    collector.add(labels, places, lengths, inner)
     return offset
 
 
@@ -136,32 +167,44 @@ def _is_padding(node: re.Match[str]) -> bool:
     return skip_padding(node.string, node.start()) == node.end() - 1
 
 
-def _end_of_tree(collector: Collector, node: re.Match[str], needs_semicolon: bool) -> int:
-    """Check what follows the last ')'. Without a semicolon, the tree ends with its line."""
-    content, mark = node.string, node[5]
-    if mark == ";" or (not mark and not needs_semicolon):
-        label = node[1] if node[1] is not None else _take_apart(collector, node, is_tip=True)[0]
-        if label and "\n" in content[node.start() : skip_padding(content, node.start())]:
-            collector.fail_at(node.start(), f"the tree has no ';' and is followed by {label[:40]!r}")
-        # Biopython writes the rooting mark after the tree.
-        collector.rooted = rooting_in(node[0]) if collector.rooted is None else collector.rooted
-        return node.end()
-    line = _LINE.match(content, node.start())
-    if needs_semicolon or not line or line.end() >= node.end() - 1:
+def _end_of_tree(
+    collector: Collector, node: re.Match[str], needs_semicolon: bool
+) -> tuple[int, float | None, Said]:
+    """Where the tree ends, and what is said of its root. Without a semicolon, it ends with its line."""
+    content, end = node.string, node.end()
+    if node["mark"] != ";" and (node["mark"] or needs_semicolon):
+        line = _LINE.match(content, node.start())
+        if needs_semicolon or not line or line.end() >= node.end() - 1:
+            _refuse(collector, node, 0)
+        end = line.end()
+        node = _NODE.match(content, node.start(), end) or node
+    if node["label"] is None:
+        label, comments, length = _take_apart(collector, node, is_tip=False)
+    else:
+        label, comments, length = node["label"], node["note"], finite(node["length"])
+    if label and "\n" in content[node.start() : skip_padding(content, node.start())]:
+        collector.fail_at(node.start(), f"the tree has no ';' and is followed by {label[:40]!r}")
+    # Biopython writes the rooting mark after the tree, and PHYLIP the weight.
+    collector.rooted = rooting_in(comments) if collector.rooted is None else collector.rooted
+    if collector.weight is None:
+        collector.weight = weight_in(comments) if length is not None else bracketed_number(comments)
+    said = said_in(label)
+    return end, length, said if said.name else NOTHING
+
+
+def _take_apart(collector: Collector, node: re.Match[str], is_tip: bool) -> tuple[str, str, float | None]:
+    """The label, comments and length of a node with quotes, spaces or unusual fields."""
+    comments, quoted, rest = node.group("padding", "quoted", "rest")
+    if rest is None:
         _refuse(collector, node, 0)
-    return line.end()
-
-
-def _take_apart(collector: Collector, node: re.Match[str], is_tip: bool) -> tuple[str, float | None]:
-    """The label and support of a node with quotes, comments, spaces or unusual lengths."""
-    padding, quoted, rest = node[2], node[3], node[4]
-    comments = padding
     if "[" in rest:
         comments += "".join(_COMMENTS.findall(rest))
         rest = _COMMENTS.sub("", rest)
     label, *fields = rest.split(":")
     label = label.strip()
-    at = node.end(2)
+    at = node.end("padding")
+    if quoted and label and quoted.endswith("\\'"):
+        collector.fail_at(at, f"a backslash does not escape the apostrophe in {quoted[:40]}; write it as ''")
     if quoted and label:
         collector.fail_at(
             at, f"{label[:40]!r} follows the quoted label {quoted[:40]}; is a comma or quote missing?"
@@ -172,15 +215,16 @@ def _take_apart(collector: Collector, node: re.Match[str], is_tip: bool) -> tupl
         )
     if label[:1] in ("\u2018", "\u2019", "\u201c", "\u201d"):
         collector.fail_at(at, f"the label {label[:60]!r} is in curly quotes; use straight ones")
-    if _HYBRID.search(label):
+    if _HYBRID.search(label) or (is_tip and re.fullmatch(r"#\d+", label)):
         collector.fail_at(at, f"{label[:60]!r} marks a hybrid node: this is a network, not a tree")
     if len(fields) > 3 or not all(map(_FIELD.fullmatch, fields)):
         collector.fail_at(at, f"{rest.strip()[:60]!r} has a bad branch length; quote a label that holds ':'")
-    label = unquote(quoted) if quoted else label
-    if is_tip:
-        return label, None
-    support = support_in(fields[1]) if len(fields) > 1 else None
-    return label, support_in(label, comments) if support is None else support
+    if quoted:
+        label = verbatim(unquote(quoted)) if is_tip else unquote(quoted)
+    if len(fields) > 1 and not is_tip and finite(fields[1]) is not None:  # :length:support
+        name = said_in(label).name
+        label = f"{fields[1].strip()}:{name}" if name else fields[1]
+    return label, comments.strip(), finite(fields[0]) if fields else None
 
 
 def _refuse(collector: Collector, node: re.Match[str], depth: int) -> NoReturn:
@@ -195,20 +239,5 @@ def _refuse(collector: Collector, node: re.Match[str], depth: int) -> NoReturn:
         "[": f"unterminated comment: a '[' is never closed, or is nested over {limits.COMMENT_NESTING} deep",
         "]": "a ']' closes no comment",
     }
-    cause = causes.get(node[5], f"unterminated quote: a {node[5]} is not closed on its line")
+    cause = causes.get(node["mark"], f"unterminated quote: a {node['mark']} is not closed on its line")
     collector.fail_at(max(node.start(), node.end() - 1), cause)
-
-
-def parenthesise(tree: Topology[Taxon], tips: Iterable[str]) -> str:
-    """The tree in parentheses, with this text for its tips and no semicolon."""
-    return ",".join("(" * opens + tip + ")" * closes for tip, (opens, closes) in zip(tips, tree.brackets()))
-
-
-def rooting_mark(tree: Tree) -> str:
-    """The comment that states a tree's rooting, with a space after it."""
-    return {True: "[&R] ", False: "[&U] ", None: ""}[tree.rooted]
-
-
-def write(trees: Iterable[Tree]) -> str:
-    """One tree on each line."""
-    return "".join(f"{rooting_mark(tree)}{parenthesise(tree, map(quote, tree.taxa))};\n" for tree in trees)

@@ -2,15 +2,25 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from bio_supertree.formats.annotations import SUPPORT_KEYS, support_in
+from bio_supertree.formats.annotations import (
+    SUPPORT_KEYS,
+    as_key,
+    as_text,
+    finite,
+    node_lengths,
+    per_clade,
+    said_in,
+)
 from bio_supertree.formats.collector import Collector, too_large
-from bio_supertree.formats.xml_events import XmlReader, escape
+from bio_supertree.formats.xml_events import XmlReader, escape, root_element, schema_type
+from bio_supertree.trees.labels import Verbatim, first_spellings, verbatim
 from bio_supertree.trees.topology import flatten
-from bio_supertree.trees.tree import Tree
+from bio_supertree.trees.tree import Said, Tree
 
+SPELLING, WEIGHT = "supertree:spelling", "supertree:weight"
 _USABLE_ID = re.compile(r"[A-Za-z][A-Za-z0-9_.-]*")  # ours start with an underscore
 
 
@@ -20,7 +30,13 @@ class _Node:
     otu: str | None
     label: str
     is_root: bool
-    support: float | None
+    support: float | None = None
+    length: float | None = None
+    keyed: str = ""  # its other values
+
+    def said(self) -> Said:
+        said = said_in(self.label, self.keyed and f"[{self.keyed}]")
+        return said if self.support is None else Said(self.support, self.label or None, said.remark)
 
 
 class _Reader(XmlReader):
@@ -29,12 +45,13 @@ class _Reader(XmlReader):
         self.otus: dict[str, str] = {}
         self.nodes: dict[str, _Node] = {}
         self.parents: dict[str, str] = {}
-        self.subject = ""  # the node that a <meta> speaks of
+        self.subject = ""  # the node or OTU that a <meta> speaks of
+        self.meta: dict[str, str] = {}
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         identity, label = attributes.get("id", ""), attributes.get("label", "")
         if tag == "otu":
-            self.otus[identity] = label or identity
+            self.otus[identity], self.subject = verbatim(label or identity), identity
         elif tag == "network":
             self.collector.fail(self.line, "this is a network, not a tree")
         elif tag == "tree":
@@ -45,20 +62,42 @@ class _Reader(XmlReader):
             if cause := too_large(len(self.nodes) // 2, 0):
                 self.collector.fail(self.line, cause)
             is_root = attributes.get("root", "").lower() in ("true", "1")
-            self.nodes[identity] = _Node(self.line, attributes.get("otu"), label, is_root, support_in(label))
+            label = (
+                "" if re.fullmatch(r"node\d+", label) and label == identity else label
+            )  # Bio.Phylo's filler
+            self.nodes[identity] = _Node(self.line, attributes.get("otu"), label, is_root)
             self.subject = identity
+        elif tag == "rootedge" and attributes.get("target") in self.nodes:
+            self.nodes[attributes["target"]].length = finite(attributes.get("length"))
         elif tag == "edge":
             self.subject = attributes.get("target", "")
             if self.subject in self.parents:
                 self.collector.fail(self.line, f"node {self.subject!r} has two parents: this is a network")
             self.parents[self.subject] = attributes.get("source", "")
-        elif tag == "meta" and self.path[-2] in ("node", "edge") and self.subject in self.nodes:
-            key = attributes.get("property", "").rpartition(":")[2]
-            if key in (*SUPPORT_KEYS, "has_Support_Value"):
-                self.nodes[self.subject].support = support_in(attributes.get("content", ""))
+            if self.subject in self.nodes:
+                self.nodes[self.subject].length = finite(attributes.get("length"))
+                self._note(attributes, "")  # Bio.Phylo puts the support on the edge itself
+        elif tag == "meta":
+            self.meta = attributes
+
+    def _note(self, attributes: dict[str, str], text: str) -> None:
+        key, value = attributes.get("property", "").rpartition(":")[2], attributes.get("content", text)
+        node = self.nodes[self.subject]
+        if key in (*SUPPORT_KEYS, "has_Support_Value", "CDAO_0000214"):  # the same term, by its number
+            node.support = said_in(value).support
+        if key and finite(value) is not None:
+            node.keyed += f"&{as_key(key)}={value.strip()},"
 
     def end(self, tag: str, text: str) -> None:
-        if tag == "tree":
+        if tag == "meta":
+            holder, key = self.path[-2], self.meta.get("property")
+            if holder in ("node", "edge") and self.subject in self.nodes:
+                self._note(self.meta, text)
+            elif holder == "otu" and key == SPELLING:
+                self.otus[self.subject] = self.meta.get("content", text)
+            elif holder == "tree" and key == WEIGHT:
+                self.collector.weight = finite(self.meta.get("content"))
+        elif tag == "tree":
             self._assemble()
             self.nodes, self.parents = {}, {}
         elif len(self.path) == 1 and self.nodes:
@@ -79,10 +118,21 @@ class _Reader(XmlReader):
             self.collector.fail(self.line, f"node {marked[-1]!r} is marked as the root, but has a parent")
         self.collector.rooted = bool(marked)
         leaves = [self.nodes[tip] for tip in tips]
-        supported = [(span, self.nodes[identity].support) for span, identity in inner]
-        self.collector.add(
-            list(map(self._label, leaves)), [leaf.line for leaf in leaves], supported, by_line=True
+        labels, nodes = list(map(self._label, leaves)), [self.nodes[identity] for _, identity in inner]
+        known = set(labels)
+        taxa = {
+            at: label
+            for at, node in enumerate(nodes)
+            if node.otu in self.otus and (label := self._label(node)) not in known
+        }
+        parts = self.collector.with_ancestors(
+            labels,
+            [leaf.line for leaf in leaves],
+            [leaf.length for leaf in leaves],
+            [(span, node.length, node.said()) for (span, _), node in zip(inner, nodes)],
+            taxa,
         )
+        self.collector.add(*parts, by_line=True)
 
     def _label(self, node: _Node) -> str:
         if node.otu is None:
@@ -92,6 +142,11 @@ class _Reader(XmlReader):
         return self.otus[node.otu]
 
 
+def recognises(content: str) -> bool:
+    """Whether a file is NeXML."""
+    return root_element(content) == "nexml"
+
+
 def read(collector: Collector) -> None:
     """Read every ``tree``."""
     _Reader(collector).read()
@@ -99,29 +154,75 @@ def read(collector: Collector) -> None:
 
 def write(trees: Sequence[Tree]) -> str:
     """One list of OTUs, and the trees on it."""
+    spelling = first_spellings(label for tree in trees for label in tree.taxa)
     # Bio.Phylo names tips by id, so a label is its own id wherever XML allows that.
-    labels = dict.fromkeys(label for tree in trees for label in tree.taxa)
-    otus = {label: label if _USABLE_ID.fullmatch(label) else f"_otu{n}" for n, label in enumerate(labels, 1)}
+    ids = {
+        label: label if _USABLE_ID.fullmatch(label) else f"_otu{number}"
+        for number, label in enumerate(dict.fromkeys(spelling.values()), 1)
+    }
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<nex:nexml version="0.9" xmlns="http://www.nexml.org/2009" xmlns:nex="http://www.nexml.org/2009"'
-        ' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">',
+        ' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:xsd="http://www.w3.org/2001/XMLSchema#"'
+        ' xmlns:cdao="http://purl.obolibrary.org/obo/cdao.owl#" xmlns:supertree="urn:bio-supertree:">',
         '<otus id="_otus">',
-        *(f'<otu id="{otu}" label="{escape(label)}"/>' for label, otu in otus.items()),
+        *(_otu(label, identity) for label, identity in ids.items()),
         "</otus>",
         '<trees id="_trees" otus="_otus">',
     ]
+    otus = {label: ids[first] for label, first in spelling.items()}
     for number, tree in enumerate(trees, 1):
-        name = f' label="{escape(tree.name)}"' if tree.name else ""
-        lines.append(f'<tree id="_t{number}"{name} xsi:type="nex:FloatTree">')
-        for node, parent in enumerate(tree.parents()):
-            otu = f' otu="{otus[tree.taxa[node]]}"' if node < len(tree.taxa) else ""
-            root = ' root="true"' if parent < 0 and tree.rooted else ""
-            lines.append(f'<node id="_t{number}n{node}"{otu}{root}/>')
-        lines += [
-            f'<edge id="_t{number}e{child}" source="_t{number}n{node}" target="_t{number}n{child}"/>'
-            for node, children in enumerate(tree.children(), len(tree.taxa))
-            for child in children
-        ]
-        lines.append("</tree>")
+        lines += _tree(tree, f"_t{number}", otus)
     return "\n".join([*lines, "</trees>", "</nex:nexml>", ""])
+
+
+def _otu(label: str, identity: str) -> str:
+    """An underscore that stands for a space is written as one, and the spelling beside it."""
+    shown = label if isinstance(label, Verbatim) else label.replace("_", " ")
+    return (
+        f'<otu id="{identity}" '
+        f'label="{escape(shown)}">{_meta(SPELLING, label) if shown != label else ""}</otu>'
+    )
+
+
+def _tree(tree: Tree, own: str, otus: Mapping[str, str]) -> Iterator[str]:
+    yield f'<tree id="{own}"{_attribute("label", tree.name or None)} xsi:type="nex:FloatTree">'
+    if tree.weight is not None:
+        yield _meta(WEIGHT, float(tree.weight))
+    nodes = [(f' otu="{otus[tip]}"', _name_for_biopython(tip, otus[tip])) for tip in tree.taxa]
+    for name, support, values in zip(
+        *(per_clade(tree, each) for each in (tree.names, tree.support, tree.annotations))
+    ):
+        metas = [] if support is None else [_meta("cdao:has_Support_Value", float(support))]
+        metas += [_meta(f"supertree:{as_key(key)}", value) for key, value in (values or {}).items()]
+        nodes.append((_attribute("label", name), "".join(metas)))
+    root, lengths = len(nodes) - 1, node_lengths(tree)
+    for node, (attributes, metadata) in enumerate(nodes):
+        mark = ' root="true"' if node == root and tree.rooted else ""
+        yield f'<node id="{own}n{node}"{attributes}{mark}>{metadata}</node>'
+    if lengths[root] is not None:
+        yield f'<rootedge id="{own}e{root}" target="{own}n{root}"{_attribute("length", lengths[root])}/>'
+    for node, children in enumerate(tree.children(), len(tree.taxa)):
+        for child in children:
+            ends = f'source="{own}n{node}" target="{own}n{child}"'
+            yield f'<edge id="{own}e{child}" {ends}{_attribute("length", lengths[child])}/>'
+    yield "</tree>"
+
+
+def _name_for_biopython(label: str, otu: str) -> str:
+    """It takes a property called name over the id. DendroPy allows that only on a link."""
+    link = f'xsi:type="nex:ResourceMeta" rel="supertree:otu" href="#{otu}"'
+    return "" if label == otu else f'<meta {link} property="name">{escape(label)}</meta>'
+
+
+def _attribute(name: str, value: object) -> str:
+    return "" if value is None else f' {name}="{escape(as_text(value))}"'
+
+
+def _meta(key: str, value: object) -> str:
+    """DendroPy reads the attribute and Bio.Phylo the text, so the value stands in both."""
+    text = escape(as_text(value))
+    return (
+        f'<meta xsi:type="nex:LiteralMeta" property="{key}" datatype="{schema_type(value)}" '
+        f'content="{text}">{text}</meta>'
+    )

@@ -1,18 +1,21 @@
 """NEXUS: the TAXA and TREES blocks. Other blocks are passed over."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from bio_supertree.errors import warn
 from bio_supertree.formats import newick
-from bio_supertree.formats.annotations import rooting_in
+from bio_supertree.formats.annotations import as_text
 from bio_supertree.formats.collector import Collector
-from bio_supertree.formats.newick import COMMENT, QUOTED, REMARK, quote, skip_padding, unquote
-from bio_supertree.trees.tree import Tree, taxon_key
+from bio_supertree.formats.newick import COMMENT, QUOTED, REMARK, skip_padding, unquote
+from bio_supertree.formats.newick_writing import marks, parenthesise, quote
+from bio_supertree.trees.labels import first_spellings, taxon_key, verbatim
+from bio_supertree.trees.tree import Inner, Tree
 
 _TOKEN = re.compile(rf"{QUOTED}|[;=,(]|[^\s;=,(\[\]'\"][^\s;=,(\[\]]*+")
 # The rest of a command that we do not read. There, quotes may span lines or be apostrophes.
 _COMMAND = re.compile(rf"(?:[^;\['\"]++|{COMMENT}|(?<!\w)(?:'(?:[^']++|'')*+'|\"[^\"\n]*+\")|(?<=\w)'|\")*+")
+_OPENING = re.compile(r"#\s*nexus\b|begin\s+\w+\s*;", re.IGNORECASE)
 _HIDDEN_TREE = re.compile(r"^[ \t]*+u?tree\s[^=\n]*+=[^(\n]*+\(", re.IGNORECASE | re.MULTILINE)
 
 
@@ -27,6 +30,8 @@ class _Reader:
         self.taxa_by_title: dict[str, list[str]] = {}
         self.table: dict[str, str] = {}
         self.names: dict[str, str] | None = None  # what each token in a tree stands for
+        self._declared: dict[str, str] = {}  # the same, without the names that only trees use
+        self._folded: dict[str, str] = {}  # and the same whatever the case
         self.rooted: bool | None = None
         self.unnamed_numbers = False
 
@@ -45,7 +50,7 @@ class _Reader:
             elif command == "translate" and self.block in ("trees", ""):
                 self._translate()
             elif command == "taxlabels":
-                self.taxa = self.taxa_by_title[self.title] = list(map(unquote, self._words()))
+                self.taxa = self.taxa_by_title[self.title] = list(map(_name, self._words()))
             elif command == "title" and self.block == "taxa":
                 self.title = taxon_key(" ".join(map(unquote, self._words()))).lower()
             elif command == "link" and self.block == "trees":
@@ -116,7 +121,7 @@ class _Reader:
                     f"the TRANSLATE entry {' '.join([key, *words])[:60]!r} is not one new key and one name"
                 )
                 self.collector.fail_at(self.offset, cause)
-            self.table[unquote(key)] = " ".join(map(unquote, words))
+            self.table[unquote(key)] = _name(words[0]) if len(words) == 1 else " ".join(map(unquote, words))
         self.names = None
 
     def _tree(self, rooted: bool | None) -> None:
@@ -129,23 +134,66 @@ class _Reader:
             words.append(unquote(token))
         self.collector.name = " ".join(words).lstrip("* ") or None
         tree = skip_padding(self.content, self.offset)
-        stated = rooting_in(self.content[start:tree])
-        self.collector.rooted = rooted if stated is None else stated
-        self.offset = newick.read_tree(self.collector, tree, needs_semicolon=True, translate=self._name_tips)
+        self.collector.rooted = rooted
+        self.collector.note_marks(self.content[start:tree])
+        self.offset = newick.read_tree(
+            self.collector, tree, needs_semicolon=True, translate=self._name_tips, ancestors=self._ancestors
+        )
 
     def _name_tips(self, tokens: list[str], places: list[int]) -> list[str]:
         if self.names is None:
-            # A key of the table comes first, then a taxon's own name, then its place in the list.
-            places_in_list = {} if self.table else {str(n): name for n, name in enumerate(self.taxa, 1)}
-            own_names = {name: name for name in [*self.taxa, *self.table.values()]}
-            self.names = places_in_list | own_names | self.table
+            self.names = self._declarations()
+            self._declared = dict(self.names)
         for token, place in zip(tokens, places):
-            if token not in self.names and token.isdigit():
-                if self.names:
-                    where = "the TRANSLATE table" if self.table else "the TAXA block"
-                    self.collector.fail_at(place, f"tip {token} is missing from {where}")
-                self.unnamed_numbers = True
-        return list(map(self.names.get, tokens, tokens))
+            if token in self.names:
+                continue
+            if token.isdigit() and self._declared:
+                where = "the TRANSLATE table" if self.table else "the TAXA block"
+                self.collector.fail_at(place, f"tip {token} is missing from {where}")
+            self.unnamed_numbers |= token.isdigit()
+            # Names ignore case, unless that would make one tip of two.
+            name = self._folded.setdefault(_fold(token), token)
+            self.names[token] = token if name != token and name in tokens else name
+        return list(map(self.names.__getitem__, tokens))
+
+    def _declarations(self) -> dict[str, str]:
+        """A key of the table comes first, then a taxon's own name, then its place in the list."""
+        listed = {name: name for name in self.taxa}
+        folded = {_fold(name): name for name in reversed(self.taxa)}
+        table = {key: listed.get(name) or folded.get(_fold(name), name) for key, name in self.table.items()}
+        translated = {name: name for name in table.values()}
+        numbered = {str(n): name for n, name in enumerate(self.taxa, 1) if name not in translated}
+        if any(map(str.isdigit, table)):
+            numbered = {}  # the table has numbers of its own, so one that it lacks is a mistake
+        self._folded = folded | {_fold(token): name for token, name in (translated | table).items()}
+        return numbered | listed | translated | table
+
+    def _ancestors(self, labels: list[str], inner: list[Inner]) -> Mapping[int, str]:
+        """The inner nodes that bear a declared taxon which is no tip of this tree."""
+        found = {}
+        if len(labels) < len(self.taxa or self.table):
+            tips = set(labels)
+            for index, ((start, stop), _, said) in enumerate(inner):
+                token = said.name
+                one_child = stop - start == 1 or (index and inner[index - 1][0] == (start, stop))
+                if token is None and said.support is not None and one_child and self.table:
+                    token = as_text(said.support)  # a key of the table; on other nodes a number is support
+                if (taxon := self._declared.get(token or "")) and taxon not in tips:
+                    found[index] = taxon
+        return found
+
+
+def _fold(name: str) -> str:
+    return taxon_key(name).casefold()
+
+
+def _name(token: str) -> str:
+    return verbatim(unquote(token)) if token[0] in "'\"" else token
+
+
+def recognises(content: str) -> bool:
+    """Whether a file opens as NEXUS does."""
+    return bool(_OPENING.match(content, newick.opening(content)))
 
 
 def read(collector: Collector) -> None:
@@ -154,16 +202,19 @@ def read(collector: Collector) -> None:
 
 
 def write(trees: Sequence[Tree]) -> str:
-    """A TAXA and a TREES block. Tips go through a table, so a numeric label stays a label."""
-    numbers = {
-        label: str(n) for n, label in enumerate(dict.fromkeys(t for tree in trees for t in tree.taxa), 1)
-    }
-    lines = ["#NEXUS", "BEGIN TAXA;", f"  DIMENSIONS NTAX={len(numbers)};", "  TAXLABELS"]
-    lines += [f"    {quote(label)}" for label in numbers]
-    lines += ["  ;", "END;", "BEGIN TREES;", "  TRANSLATE"]
-    lines.append(",\n".join(f"    {number} {quote(label)}" for label, number in numbers.items()))
-    lines.append("  ;")
+    """A TAXA and a TREES block."""
+    spelling = first_spellings(label for tree in trees for label in tree.taxa)
+    tokens = {label: quote(label) for label in spelling.values()}
+    lines = ["#NEXUS", "BEGIN TAXA;", f"  DIMENSIONS NTAX={len(tokens)};", "  TAXLABELS"]
+    lines += [*(f"    {token}" for token in tokens.values()), "  ;", "END;", "BEGIN TREES;"]
+    # Only a table keeps a numeric label a label. Otherwise Bio.Phylo reads more names right without one.
+    if any(label.isdigit() for label in tokens):
+        entries = ",\n".join(f"    {number} {token}" for number, token in enumerate(tokens.values(), 1))
+        lines += ["  TRANSLATE", entries, "  ;"]
+        tokens = {label: str(number) for number, label in enumerate(tokens, 1)}
     for number, tree in enumerate(trees, 1):
-        body = newick.parenthesise(tree, [numbers[label] for label in tree.taxa])
-        lines.append(f"  TREE {quote(tree.name or f'tree_{number}')} = {newick.rooting_mark(tree)}{body};")
+        body = parenthesise(tree, [tokens[spelling[label]] for label in tree.taxa])
+        name = tree.name or f"tree_{number}"
+        name = name if re.fullmatch(r"[\w.]+", name) else "'" + name.replace("'", "''") + "'"
+        lines.append(f"  TREE {name} = {marks(tree)}{body};")
     return "\n".join([*lines, "END;", ""])

@@ -1,13 +1,13 @@
 """phyloXML: nested ``clade`` elements."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from bio_supertree.formats.annotations import support_in
+from bio_supertree.formats.annotations import as_key, as_text, finite, node_lengths, per_clade, said_in
 from bio_supertree.formats.collector import Collector, too_large
-from bio_supertree.formats.xml_events import XmlReader, escape
-from bio_supertree.trees.topology import Span
-from bio_supertree.trees.tree import Tree
+from bio_supertree.formats.xml_events import XmlReader, escape, root_element, schema_type
+from bio_supertree.trees.tree import Inner, Said, Tree
 
+WEIGHT = "supertree:weight"
 # Where a tip's label may be, best first.
 _LABELS = ("clade/name", "taxonomy/scientific_name", "taxonomy/code", "taxonomy/common_name", "sequence/name")
 
@@ -17,7 +17,9 @@ class _Reader(XmlReader):
         super().__init__(collector)
         self.labels: list[str] = []
         self.lines: list[int] = []
-        self.inner: list[tuple[Span, float | None]] = []
+        self.lengths: list[float | None] = []
+        self.inner: list[Inner] = []
+        self.kind = ""  # of the <confidence> or <property> being read
         self.opened: list[tuple[int, dict[str, str]]] = []  # first tip and fields of each open clade
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -29,7 +31,9 @@ class _Reader(XmlReader):
         elif tag == "clade":
             if self.path[-2] not in ("clade", "phylogeny") or (self.labels and not self.opened):
                 self.collector.fail(self.line, "a <clade> stands outside the one root clade of a <phylogeny>")
-            self.opened.append((len(self.labels), {}))
+            self.opened.append((len(self.labels), {"length": attributes.get("branch_length", "")}))
+        elif tag in ("confidence", "property"):
+            self.kind = attributes.get("type") or attributes.get("ref", "")
         elif tag == "clade_relation" and "network" in attributes.get("type", ""):
             self.collector.fail(self.line, "this is a network, not a tree")
 
@@ -39,25 +43,41 @@ class _Reader(XmlReader):
         elif tag == "phylogeny":
             if not self.labels:
                 self.collector.fail(self.line, "the <phylogeny> has no clade")
-            self.collector.add(self.labels, self.lines, self.inner, by_line=True)
-            self.labels, self.lines, self.inner = [], [], []
+            self.collector.add(self.labels, self.lines, self.lengths, self.inner, by_line=True)
+            self.labels, self.lines, self.lengths, self.inner = [], [], [], []
         elif text.strip():
             # Line breaks are the file's layout; other spaces belong to the label.
             text = " ".join(text.split()) if "\n" in text else text
             if self.opened:
-                self.opened[-1][1].setdefault("/".join(self.path[-2:]), text)
+                fields = self.opened[-1][1]
+                if self.path[-2:] == ["clade", "confidence"]:
+                    fields["keyed"] = f"{fields.get('keyed', '')}&{as_key(self.kind)}={text.strip()},"
+                fields.setdefault("/".join(self.path[-2:]), text)
+            elif tag == "property" and self.kind == WEIGHT:
+                self.collector.weight = finite(text)
             elif self.path[-2:] == ["phylogeny", "name"]:
                 self.collector.name = text
 
     def _close(self, start: int, fields: dict[str, str]) -> None:
+        length = finite(fields.get("clade/branch_length") or fields["length"])
         if start < len(self.labels):
-            support = support_in(fields.get("clade/confidence") or fields.get("clade/name", ""))
-            self.inner.append(((start, len(self.labels)), support))
+            said = said_in(fields.get("clade/name") or fields.get("taxonomy/scientific_name", ""))
+            if confidence := fields.get("clade/confidence"):
+                said = Said(
+                    said_in(confidence).support, fields.get("clade/name", said.name), f"[{fields['keyed']}]"
+                )
+            self.inner.append(((start, len(self.labels)), length, said))
             return
+        self.lengths.append(length)
         self.labels.append(next((fields[key] for key in _LABELS if key in fields), ""))
         self.lines.append(self.line)
         if cause := too_large(len(self.labels), 0):
             self.collector.fail(self.line, cause)
+
+
+def recognises(content: str) -> bool:
+    """Whether a file is phyloXML."""
+    return root_element(content) == "phyloxml"
 
 
 def read(collector: Collector) -> None:
@@ -72,9 +92,36 @@ def write(trees: Sequence[Tree]) -> str:
         lines.append(f'<phylogeny rooted="{"true" if tree.rooted else "false"}">')
         if tree.name:
             lines.append(f"<name>{escape(tree.name)}</name>")
-        lines += [
-            f"{'<clade>' * opens}<clade><name>{escape(label)}</name></clade>{'</clade>' * closes}"
-            for label, (opens, closes) in zip(tree.taxa, tree.brackets())
-        ]
+        lines += _clades(tree)
+        if tree.weight is not None:
+            lines.append(_property(WEIGHT, float(tree.weight), "phylogeny"))
         lines.append("</phylogeny>")
     return "\n".join([*lines, "</phyloxml>", ""])
+
+
+def _clades(tree: Tree) -> Iterator[str]:
+    lengths = [
+        "" if each is None else f"<branch_length>{as_text(each)}</branch_length>"
+        for each in node_lengths(tree)
+    ]
+    openers: list[list[str]] = [[] for _ in tree.taxa]  # of the clades that start at each tip, inmost first
+    values = (per_clade(tree, each) for each in (tree.names, tree.support, tree.annotations))
+    for (start, _), length, name, support, annotations in zip(
+        tree.clades, lengths[len(tree.taxa) :], *values
+    ):
+        parts = ["<clade>", f"<name>{escape(name)}</name>" if name else "", length]
+        if support is not None:
+            parts.append(f'<confidence type="support">{as_text(support)}</confidence>')
+        parts += [
+            _property(f"supertree:{as_key(key)}", value, "clade")
+            for key, value in (annotations or {}).items()
+        ]
+        openers[start].append("".join(parts))
+    for label, length, opened, (_, closes) in zip(tree.taxa, lengths, openers, tree.brackets()):
+        tip = f"<clade><name>{escape(label)}</name>{length}</clade>"
+        yield "".join(reversed(opened)) + tip + "</clade>" * closes
+
+
+def _property(reference: str, value: object, subject: str) -> str:
+    attributes = f'ref="{reference}" datatype="{schema_type(value)}" applies_to="{subject}"'
+    return f"<property {attributes}>{escape(as_text(value))}</property>"

@@ -1,83 +1,85 @@
-"""Tables: reading weights as a spreadsheet saves them, and writing tab-separated text."""
+"""Tables: reading them as a spreadsheet saves them, and writing tab-separated text."""
 
 import csv
 import io
 import re
 from collections.abc import Callable, Iterable
-from fractions import Fraction
+from typing import NamedTuple
 
-from bio_supertree.errors import InputError, warn
+from bio_supertree.errors import InputError
 from bio_supertree.formats.text import Source, Text, read_text
-from bio_supertree.trees.tree import taxon_key
 
-_NUMBER = re.compile(r"[-+]?(\d{1,40}([.,]\d{0,40})?|[.,]\d{1,40})([eE][-+]?\d{1,2})?")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _REMARK = re.compile(r"#|sep=.$")
 _FORMULA = ("=", "+", "-", "@", "\t")
 
-Row = tuple[int, list[str]]  # a line number and its cells
+
+class Row(NamedTuple):
+    """The cells of a line, and where it is."""
+
+    where: str
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        """The cells that are not blank."""
+        return list(filter(None, self.cells))
 
 
-def read_weights(
-    source: Source, unknown: Callable[[str], str | None], encoding: str | None = None
-) -> dict[str, Fraction]:
-    """Read rows of a taxon and its weight, split by tabs, semicolons, commas or spaces.
+def read_rows(
+    source: Source, merit: Callable[[Row], int], encoding: str | None, *, last_word: bool = False
+) -> tuple[str, list[Row]]:
+    """A file's name and its rows that are not blank, under the separator that gives them most merit.
 
-    `unknown` says what is wrong with a name that is not a taxon. Rows at the top are headings,
-    unless they hold a taxon or a number.
+    With `last_word`, spaces may also divide just the last word of a row from the rest.
     """
     text = read_text(source, encoding)
-    rows = _rows(text)
-    text.warn_if_guessed([cells[0] for _, cells in rows])
-    decimal_comma = any("," in cells[1] for _, cells in filter(_has_weight, rows))
-    weights: dict[str, Fraction] = {}
-    headings = 0
-    for line, cells in rows:
-        where = f"{text.name}, line {line}"
-        if not weights and unknown(cells[0]) and not any(map(_NUMBER.fullmatch, cells)):
-            if headings or len(cells) != 2:
-                warn(f"{where}: {' '.join(cells)[:60]!r} was taken for a heading")
-            headings += 1
-            continue
-        if not _has_weight((line, cells)):
-            raise InputError(f"{where}: expected a taxon and then a number, but found {cells[:4]}")
-        taxon, number = cells
-        if problem := unknown(taxon):
-            raise InputError(f"{where}: {problem}")
-        if decimal_comma and _THOUSANDS.fullmatch(number):
-            raise InputError(
-                f"{where}: {number!r} may be a decimal or thousands; write it without a separator"
-            )
-        if taxon_key(taxon) in weights:
-            raise InputError(f"{where}: {taxon!r} is listed twice")
-        weights[taxon_key(taxon)] = weight = Fraction(number.replace(",", "."))
-        if weight <= 0:
-            raise InputError(f"{where}: the weight of {taxon!r} must be above zero; to drop it, exclude it")
-    if not weights:
-        raise InputError(f"{text.name}: holds no rows of a taxon and its weight")
-    return weights
-
-
-def _has_weight(row: Row) -> bool:
-    return len(row[1]) == 2 and bool(_NUMBER.fullmatch(row[1][1]))
-
-
-def _rows(text: Text) -> list[Row]:
-    """The rows that are not blank, under the separator that gives the most weights."""
-    lines = [(n, line) for n, line in enumerate(text.content.split("\n"), 1) if not _REMARK.match(line)]
-
-    def cells(line: str, separator: str) -> list[str]:
-        if separator == " ":
-            return [cell.strip('" ') for cell in line.rsplit(None, 1)]
-        [row] = csv.reader([line], delimiter=separator, skipinitialspace=True)
-        return [cell.strip() for cell in row if cell.strip()]
-
-    separators = [mark for mark in "\t;,|" if mark in text.content] or [" "]
+    separators = [mark for mark in "\t;,|" if mark in text.content]
     try:
-        tables = [[(n, row) for n, line in lines if (row := cells(line, mark))] for mark in separators]
+        tables = [_rows(text, mark) for mark in [*separators, *([None] if last_word else []), " "]]
     except csv.Error as error:
         raise InputError(f"{text.name}: not a table ({error})") from error
-    return max(tables, key=lambda rows: sum(map(_has_weight, rows)))
+    rows = max(tables, key=lambda rows: sum(map(merit, rows)))
+    text.warn_if_guessed(cell for row in rows for cell in row.cells)
+    return text.name, rows
+
+
+def _rows(text: Text, separator: str | None) -> list[Row]:
+    rows = []
+    for number, line in enumerate(text.content.split("\n"), 1):
+        if line.strip() and not _REMARK.match(line):
+            line = line.strip() if separator == " " else line
+            if separator:
+                [cells] = csv.reader([line], delimiter=separator, skipinitialspace=True)
+            else:
+                cells = line.rsplit(None, 1) if '"' not in line else [line]
+            rows.append(Row(f"{text.name}, line {number}", [cell.strip() for cell in cells]))
+    return [row for row in rows if row.filled]
+
+
+def read_names(
+    source: Source, encoding: str | None = None, is_name: Callable[[str], bool] = lambda name: False
+) -> list[str]:
+    """A list of names: one on each line, or several split by commas or tabs."""
+    text = read_text(source, encoding)
+    names = []
+    for line in map(str.strip, text.content.split("\n")):
+        if is_name(line) or not line.startswith("#"):
+            names += split_names(line.replace("\t", ",").rstrip(";"), is_name)
+    if not names:
+        raise InputError(f"{text.name}: holds no names")
+    text.warn_if_guessed(names)
+    return [name[1:] if name[0] == "'" and name[1:].startswith(_FORMULA) else name for name in names]
+
+
+def split_names(text: str, is_name: Callable[[str], bool]) -> list[str]:
+    """Split at commas, unless the whole is a name or the commas are within double quotes."""
+    try:
+        names = (
+            [text] if is_name(text) else next(csv.reader([text.replace("\n", ",")], skipinitialspace=True))
+        )
+    except csv.Error as error:
+        raise InputError(f"{text[:40]!r} is not a list of names ({error})") from error
+    return [name if is_name(name) else name.strip() for name in names if name.strip()]
 
 
 def as_tsv(rows: Iterable[Iterable[object]]) -> str:

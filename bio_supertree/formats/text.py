@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -39,7 +40,7 @@ class Text:
         """The line that a character is on."""
         return self.content.count("\n", 0, offset) + 1
 
-    def warn_if_guessed(self, labels: list[str]) -> None:
+    def warn_if_guessed(self, labels: Iterable[str]) -> None:
         """Say so if the guess at the encoding made a difference to any label."""
         if self.guessed and (label := next((text for text in labels if not text.isascii()), None)):
             warn(

@@ -1,35 +1,13 @@
-"""Choosing an output format, and writing any file so that it is either whole or untouched."""
+"""Writing any file so that it is either whole or untouched."""
 
-import importlib
 import os
 import stat
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from pathlib import Path
 
 from bio_supertree.errors import InputError, SupertreeError
-from bio_supertree.trees.tree import Tree, writable
-
-FORMATS = ("newick", "nexus", "phyloxml", "nexml")
-_EXTENSIONS = {".nex": "nexus", ".nexus": "nexus", ".nxs": "nexus", ".trees": "nexus", ".nexml": "nexml"}
-_EXTENSIONS |= {".xml": "phyloxml", ".phyloxml": "phyloxml"}
 
 PathName = str | os.PathLike[str]
-
-
-def format_of(path: PathName) -> str:
-    """The format that a file's extension asks for; Newick unless it names another."""
-    name = Path(path).name.lower().removesuffix(".gz")
-    return "nexml" if name.endswith(".nexml.xml") else _EXTENSIONS.get(Path(name).suffix, "newick")
-
-
-def as_text(trees: Sequence[Tree], format: str) -> str:
-    """The trees in one of `FORMATS`."""
-    if format not in FORMATS:
-        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
-    trees = [replace(tree, name=tree.name and writable(tree.name)) for tree in trees]
-    text: str = importlib.import_module(f"{__package__}.{format}").write(trees)
-    return text
 
 
 def check_writable(path: PathName, inputs: Iterable[PathName] = ()) -> None:

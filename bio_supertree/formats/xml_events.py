@@ -1,16 +1,32 @@
 """XML as a stream of elements, with line numbers, no entities and no network."""
 
+import re
 from collections.abc import Callable
 from xml.parsers import expat
 
 from bio_supertree.formats.collector import Collector, too_large
+from bio_supertree.formats.newick import opening
+from bio_supertree.trees.labels import writable
 
+_ROOT = re.compile(r"<(?:[\w.-]++:)?+(phyloxml|nexml)[\s>/]", re.IGNORECASE)
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;"})
 
 
 def escape(text: str) -> str:
     """Text that is safe in an element or a double-quoted attribute."""
-    return text.translate(_ESCAPES)
+    return writable(text).translate(_ESCAPES)
+
+
+def root_element(content: str) -> str | None:
+    """Which of the two formats an XML file is in, if either."""
+    root = content.startswith("<", opening(content)) and _ROOT.search(content)
+    return root[1].lower() if root else None
+
+
+def schema_type(value: object) -> str:
+    """The XML Schema name of a value's type."""
+    kinds = {bool: "boolean", int: "integer", float: "double"}
+    return f"xsd:{kinds.get(type(value), 'string')}"
 
 
 class XmlReader:

@@ -71,12 +71,47 @@ class Adapter:
     write
         ``write(tree, originals)`` converts a result back. `originals` are the caller's trees
         of this library, in order.
+    tips
+        Optional. The labels at or below a node of that library, so that options can take nodes;
+        None for any other object.
     """
 
     name: str
     accepts: Callable[[object], bool]
     read: Callable[[Any], Tree]
     write: Callable[[Tree, Sequence[Any]], Any]
+    _: KW_ONLY
+    tips: Callable[[Any], Sequence[str] | None] | None = None
+
+
+@dataclass(frozen=True)
+class Format:
+    """A file format, which may be read, written or both.
+
+    Attributes
+    ----------
+    extensions
+        Endings of a file's name, such as ``".nex"``, that choose it for writing.
+    recognises
+        Whether some decoded text is in this format. It is needed with `read`.
+    read
+        ``read(text, source)`` gives the trees. `source` names the file, for messages.
+    write
+        Gives the text of some trees.
+    """
+
+    name: str
+    _: KW_ONLY
+    extensions: Sequence[str] = ()
+    recognises: Callable[[str], bool] | None = None
+    read: Callable[[str, str], Iterable[Tree]] | None = None
+    write: Callable[[Sequence[Tree]], str] | None = None
+
+
+@hookspec
+def supertree_formats() -> Iterable[Format]:
+    """The file formats that a plugin adds."""
+    raise NotImplementedError
 
 
 @hookspec

@@ -9,9 +9,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bio_supertree.errors import InputError, SupertreeError, some_of
-from bio_supertree.formats import newick
+from bio_supertree.formats import newick_writing
 from bio_supertree.results.explanation import Explanation, describe
 from bio_supertree.results.running import Outcome
+from bio_supertree.study.collapsing import NO_LENGTH, count_lengthless
+from bio_supertree.study.inputs import Hosts
+from bio_supertree.study.options import spelt
 from bio_supertree.study.study import Study
 from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
@@ -68,15 +71,17 @@ class Result:
     @property
     def newick(self) -> str:
         """The tree as Newick, with its rooting marked."""
-        return newick.write([self._tree]).rstrip("\n")
+        return newick_writing.write([self._tree]).rstrip("\n")
 
     def explain(self, taxon: Any) -> Explanation:
         """A minimal conflict between a dropped taxon and kept ones."""
-        [number] = self._study.taxa.find([taxon], "explain")
+        number = self._study.taxa.one(taxon, "explain")
         if number in self._kept_numbers:
             label = self._study.taxa.labels[number]
             raise InputError(f"explain: {label!r} was kept, so there is no conflict to explain")
-        return describe(self._study, number, {} if number in self._study.excluded else self._blame(number))
+        return describe(
+            self._study, number, self._blame(number) if number in self._study.problem.taxa else {}
+        )
 
     @cached_property
     def _kept_numbers(self) -> frozenset[int]:
@@ -107,6 +112,7 @@ class Result:
         inputs = [
             self._study.as_tree(topology, like=tree)
             for tree, topology in zip(self._study.trees, self._study.topologies)
+            if topology.taxa
         ]
         figure = plot(self._tree, inputs, self._headline())
         if path is not None:
@@ -127,7 +133,18 @@ class Result:
             self._headline(),
             f"solver: {self.solver}, {self.seconds:.2f} s" + (", interrupted" if self.interrupted else ""),
         ]
-        return "\n".join([*lines, f"dropped: {some_of(self.dropped, 12) or 'none'}"])
+        return "\n".join([*lines, f"dropped: {some_of(self.dropped, 12) or 'none'}", *self._notes()])
+
+    def _notes(self) -> list[str]:
+        study, notes = self._study, list(self._study.notes)
+        lost = self.size < len(study.problem.taxa)
+        if lost and "min_length" not in study.given and (count := count_lengthless(study.trees)):
+            notes.append(
+                f"{count} inner branches of the inputs have next to no length, as between identical "
+                f"sequences; "
+                f"{spelt('min_length')} {NO_LENGTH:g} collapses them"
+            )
+        return notes
 
     __repr__ = __str__
 
@@ -140,7 +157,7 @@ class Result:
         return {name: value for name, value in vars(self).items() if name != "_blame"}
 
 
-def conclude(study: Study, outcome: Outcome, to_host: Callable[[Tree], Any]) -> Result:
+def conclude(study: Study, outcome: Outcome, hosts: Hosts) -> Result:
     """Simplify and verify a solver's tree, and put it in the caller's terms."""
     began = time.monotonic() - outcome.seconds
     problem, method, weights = study.problem, study.method, study.weights
@@ -152,9 +169,9 @@ def conclude(study: Study, outcome: Outcome, to_host: Callable[[Tree], Any]) -> 
     study.verify(tree)
     weight = problem.weigh(kept)
     return Result(
-        tree=to_host(tree),
+        tree=hosts.like_first(tree),
         kept=study.labels(kept),
-        dropped=study.labels((problem.taxa - kept) | study.excluded),
+        dropped=study.labels(set(range(len(study.taxa.labels))) - kept),
         excluded=study.labels(study.excluded),
         method=method.name,
         rooted=problem.rooted,

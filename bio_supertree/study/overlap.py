@@ -4,8 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from bio_supertree.errors import some_of, warn
+from bio_supertree.study.options import spelt
 from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.tree import Tree
+
+UNSHARED = 0.9
 
 
 def warn_of_poor_overlap(trees: Sequence[Tree], problem: Problem) -> None:
@@ -13,15 +16,22 @@ def warn_of_poor_overlap(trees: Sequence[Tree], problem: Problem) -> None:
     enough = 2 if problem.rooted else 3
     largest = set(max(problem.trees, key=lambda topology: len(topology.taxa)).taxa)
     if len(largest) == len(problem.taxa) or all(
-        len(largest.intersection(s.taxa)) >= enough for s in problem.trees
+        len(largest.intersection(s.taxa)) >= enough for s in problem.trees if s.taxa
     ):
         return
     leaders = _groups([set(topology.taxa) for topology in problem.trees], enough)
     if len(leaders) > 1:
         examples = some_of([trees[index].citation for index in leaders], 4)
+        tips = sum(len(tree.taxa) for tree in problem.trees)
+        suspicion = ""
+        if len(problem.taxa) > UNSHARED * tips:
+            suspicion = (
+                "; hardly any label is in two trees, so if tips name genes or samples, give their taxa with "
+                f"{spelt('rename')} or {spelt('rename_pattern')}"
+            )
         warn(
             f"the trees fall into {len(leaders)} groups that overlap in fewer than {enough} taxa, so the "
-            f"arrangement of the groups is arbitrary; one tree of each: {examples}"
+            f"arrangement of the groups is arbitrary; one tree of each: {examples}{suspicion}"
         )
 
 

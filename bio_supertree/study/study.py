@@ -1,77 +1,79 @@
 """One request, checked and made ready: the trees, the options and the problem that they pose."""
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
-from typing import Any, TypedDict
+from typing import Unpack
 
 from bio_supertree.errors import InputError, VerificationError, some_of
 from bio_supertree.plugins.hooks import Method
 from bio_supertree.plugins.registry import registry
-from bio_supertree.study.inputs import Taxa, decide_rooting
+from bio_supertree.study.options import Names, Options, given
 from bio_supertree.study.overlap import warn_of_poor_overlap
-from bio_supertree.study.preparation import collapse_weak, root_by_outgroup
+from bio_supertree.study.preparation import prepare
+from bio_supertree.study.settings import own_settings
+from bio_supertree.study.spelling import warn_of_labels
+from bio_supertree.study.taxa import Taxa
 from bio_supertree.study.weights import Weights
 from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
 
-Names = str | Iterable[Any]
-WeightSource = Mapping[Any, Any] | str | os.PathLike[str]
+_listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda note: None)
 
 
-class Steering(TypedDict, total=False):
-    """The options that change the problem; see `supertree`."""
-
-    require: Names | None
-    exclude: Names | None
-    weights: WeightSource | None
-    outgroup: Names | None
-    min_support: float | str | None
+@contextmanager
+def listening(listener: Callable[[str], None]) -> Iterator[None]:
+    """Hear the notes on preparing the inputs, from functions that return no `Result` to hold them."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 class Study:
     """Holds no host objects, so it can travel to another process or outlive the caller's trees."""
 
     def __init__(
-        self,
-        trees: Sequence[Tree],
-        method: str,
-        rooted: bool | None,
-        *,
-        require: Names | None = None,
-        exclude: Names | None = None,
-        weights: WeightSource | None = None,
-        outgroup: Names | None = None,
-        min_support: float | str | None = None,
+        self, trees: Sequence[Tree], method: str, rooted: bool | None, **options: Unpack[Options]
     ) -> None:
-        registry().methods.get(method)
-        if outgroup is not None and rooted is not None and not rooted:
-            raise InputError(
-                "outgroup roots the trees, so it cannot be combined with rooted=False (--unrooted)"
-            )
-        rooted = outgroup is not None or decide_rooting(trees, rooted)
-        if min_support is not None:
-            trees = collapse_weak(trees, min_support, rooted and outgroup is None)
-        self.trees = trees
-        self.taxa = Taxa(trees)
-        self.taxa.warn_of_lookalikes()
-        self.topologies = self.taxa.topologies  # the inputs as prepared, with the excluded taxa still in
-        if outgroup is not None:
-            rooters = set(self.taxa.find(outgroup, "outgroup"))
-            self.topologies = [
-                root_by_outgroup(tree, topology, rooters) for tree, topology in zip(trees, self.topologies)
-            ]
-        self.required = frozenset(() if require is None else self.taxa.find(require, "require"))
-        self.excluded = frozenset(() if exclude is None else self.taxa.find(exclude, "exclude"))
+        self.settings = own_settings(method, options)
+        for tree in trees:
+            if not tree.taxa:
+                tree.check()
+        self.trees, rooted, left_out, self.skipped, self.notes = prepare(trees, rooted, options)
+        for note in self.notes:
+            _listener.get()(note)
+        self.given = frozenset(given(options, Options))
+        self.taxa = Taxa([])
+        # The inputs as prepared, with the excluded taxa still in.
+        self.topologies = [self.taxa.number(tree) if tree.taxa else Topology.star([]) for tree in self.trees]
+        if not self.taxa.labels:
+            raise InputError("no tree has a taxon left, since the tips of each are scattered")
+        warn_of_labels(self.taxa, self.topologies)
+        self.left_out: dict[int, list[int]] = {}
+        for label, indexes in left_out.items():
+            [taxon] = self.taxa.number(Tree((label,), ())).taxa
+            self.left_out[taxon] = sorted([*self.left_out.get(taxon, ()), *indexes])
+        self.required = self._find(options.get("require"), "require")
+        self.excluded = self._find(options.get("exclude"), "exclude")
         if both := self.required & self.excluded:
             raise InputError(f"these taxa are both required and excluded: {some_of(self.labels(both))}")
-        if len(self.excluded) == len(self.taxa.labels):
-            raise InputError("exclude leaves no taxa")
-        self.weights = Weights(self.taxa, _as_mapping(weights, self.taxa))
+        self.weights = Weights(self.taxa, options.get("weights"))
         self.problem = without(
             Problem(method, tuple(self.topologies), rooted, tuple(self.weights.of)), self.excluded
         )
+        if not self.problem.taxa:
+            raise InputError("exclude leaves no taxa")
+        if absent := self.required - self.problem.taxa:
+            raise InputError(
+                f"require: every tree that had these was left out: {some_of(self.labels(absent))}"
+            )
+
+    def _find(self, names: Names | None, option: str) -> frozenset[int]:
+        return frozenset(() if names is None else self.taxa.find(names, option))
 
     @property
     def method(self) -> Method:
@@ -88,16 +90,20 @@ class Study:
 
     def as_tree(self, topology: Topology[int], like: Tree | None = None) -> Tree:
         """A labelled tree with the study's rooting, and the name and source of an input if given."""
-        named = self.taxa.name(topology)
+        named, origin = self.taxa.name(topology), (like.name, like.source, like.number) if like else ()
+        return Tree(named.taxa, named.clades, self.problem.rooted, *origin)
+
+    def input(self, index: int) -> Tree:
+        """An input as prepared, with all its values, in the study's spelling and rooting."""
         return replace(
-            like or Tree((), ()), taxa=named.taxa, clades=named.clades, rooted=self.problem.rooted, support=()
+            self.trees[index], taxa=self.taxa.name(self.topologies[index]).taxa, rooted=self.problem.rooted
         )
 
     def verify(self, supertree: Topology[str]) -> None:
         """Raise, naming the first input that a tree in the study's own spelling violates."""
         check = self.method.check
         for tree, topology in zip(self.trees, self.topologies):
-            if reason := check(supertree, self.taxa.name(topology), self.problem.rooted):
+            if topology.taxa and (reason := check(supertree, self.taxa.name(topology), self.problem.rooted)):
                 raise VerificationError(
                     f"not a valid {self.method.name} tree: it violates {tree.citation}: {reason}"
                 )
@@ -109,15 +115,3 @@ def without(problem: Problem, taxa: frozenset[int]) -> Problem:
         return problem
     rest = problem.taxa - taxa
     return replace(problem, trees=tuple(tree.restrict(rest) for tree in problem.trees))
-
-
-def _as_mapping(weights: WeightSource | None, taxa: Taxa) -> Mapping[Any, Any] | None:
-    if isinstance(weights, str | os.PathLike):
-        from bio_supertree.formats.tables import read_weights
-
-        return read_weights(weights, taxa.unknown)
-    if weights is not None and not hasattr(weights, "items"):
-        raise InputError(
-            f"weights must be a mapping from taxon to number, or a path, not a {type(weights).__name__}"
-        )
-    return weights

@@ -1,30 +1,38 @@
 """Weights and required taxa, folded into the one integer per taxon that solvers see."""
 
 import math
+import os
 from bisect import bisect_right
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
 from numbers import Real
-from typing import Any
 
 from bio_supertree.errors import InputError
-from bio_supertree.study.inputs import Taxa
+from bio_supertree.study.options import TableSource
+from bio_supertree.study.taxa import Taxa
 
 
 class Weights:
     """The user's weights as whole multiples of `unit`, so that all arithmetic is exact."""
 
-    def __init__(self, taxa: Taxa, weights: Mapping[Any, Any] | None) -> None:
+    def __init__(self, taxa: Taxa, weights: TableSource | None) -> None:
         self.given = weights is not None
         self.unit = Fraction(1)
         self.of = [1] * len(taxa.labels)
         if weights is None:
             return
+        if isinstance(weights, str | os.PathLike):
+            from bio_supertree.formats.name_tables import read_weights
+
+            weights = read_weights(weights, taxa.unknown)
+        if not hasattr(weights, "items"):
+            raise InputError(
+                f"weights must be a mapping from taxon to number, or a path, not a {type(weights).__name__}"
+            )
         exact: dict[int, Fraction] = {}
         for name, weight in weights.items():
-            [taxon] = taxa.find([name], "weights")
             if (
                 isinstance(weight, bool)
                 or not isinstance(weight, Real | Decimal)
@@ -34,9 +42,10 @@ class Weights:
                     f"weights: {name!r} has {weight!r}, but a weight is a finite number above zero; "
                     "to drop a taxon, exclude it"
                 )
-            if taxon in exact:
-                raise InputError(f"weights: {name!r} is listed twice")
-            exact[taxon] = Fraction(str(weight))  # 0.1 is a tenth, as it was typed
+            for taxon in taxa.find([name], "weights"):
+                if taxon in exact:
+                    raise InputError(f"weights: {taxa.labels[taxon]!r} is listed twice")
+                exact[taxon] = Fraction(str(weight))  # 0.1 is a tenth, as it was typed
         scale = math.lcm(*(weight.denominator for weight in exact.values()))
         whole = [int(exact.get(taxon, 1) * scale) for taxon in range(len(self.of))]
         common = math.gcd(*whole)

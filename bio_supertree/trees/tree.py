@@ -1,64 +1,37 @@
-"""The one tree that every reader and adapter produces, and the rules for its labels."""
+"""The one tree that every reader and adapter produces."""
 
 from __future__ import annotations
 
-import re
-import unicodedata
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
 
 from bio_supertree.errors import InputError
+from bio_supertree.trees import reshaping
+from bio_supertree.trees.labels import bad_tip
 from bio_supertree.trees.topology import Node, Span, Topology, flatten
 
-# No format that we write can hold these, and a terminal would obey some of them.
-_UNWRITABLE = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_PER_CLADE = ("names", "remarks", "annotations")
 
 
-def taxon_key(label: str) -> str:
-    """What makes two labels one taxon: underscore equals space, and accents are composed."""
-    return unicodedata.normalize("NFC", label.replace("_", " "))
+class Said(NamedTuple):
+    """What a source says of an inner node, besides its length. See `Tree`."""
+
+    support: float | None = None
+    name: str | None = None
+    remark: str | None = None
 
 
-def taxon_keys(labels: Sequence[str]) -> list[str]:
-    """`taxon_key` of many labels, several times faster than one by one."""
-    text = "\n".join(labels)
-    if (changed := taxon_key(text)) == text:
-        return list(labels)
-    keys = changed.split("\n")
-    return keys if len(keys) == len(labels) else [taxon_key(label) for label in labels]
-
-
-def look_sound(labels: Sequence[str]) -> bool:
-    """A quick test that no label is blank or holds a character that needs a closer look."""
-    return all(map(str.strip, labels)) and "".join(labels).isprintable()
-
-
-def writable(text: str) -> str:
-    """The text with a space for each character that no file can hold."""
-    return _UNWRITABLE.sub(" ", text)
-
-
-def bad_tip(labels: Sequence[str]) -> tuple[int, str] | None:
-    """The position of the first tip that cannot be used, and why; None when all are sound."""
-    keys = taxon_keys(labels)
-    if len(set(keys)) == len(keys) and look_sound(labels):
-        return None
-    seen = set()
-    for position, (label, key) in enumerate(zip(labels, keys)):
-        if not label.strip():
-            neighbour = f", after {labels[position - 1]!r}," if position else ""
-            return position, f"tip {position + 1}{neighbour} has no name; name it or remove it"
-        if _UNWRITABLE.search(label):
-            return position, f"the label {label!r} holds a control character or a line break"
-        if key in seen:
-            return position, f"duplicate tip {label!r}; a taxon may appear only once in a tree"
-        seen.add(key)
-    return None
+NOTHING = Said()
+Inner = tuple[Span, float | None, Said]  # an inner node: its span, its length, and the rest
 
 
 @dataclass(frozen=True, repr=False)
 class Tree(Topology[str]):
     """An immutable tree with labelled tips, as `read_trees` returns it.
+
+    Two trees are equal if their taxa, clades and rooting are. Each tuple below has None where a
+    value is absent, and is empty if all are.
 
     Attributes
     ----------
@@ -68,8 +41,17 @@ class Tree(Topology[str]):
         True, False, or None where the source does not say.
     name, source, number
         Its own name, its file and its place in that file (from 1), for messages.
-    support
-        One value or None for each clade; empty when the tree has no support values.
+    support, names
+        One for each clade.
+    lengths
+        One for each node: the tips first, and then the clades.
+    weight
+        The weight that its file gives the whole tree, or None.
+    remarks
+        For each clade, its label and comments as read, if they hold more than its support and
+        name. `support_field` chooses from these.
+    annotations
+        For each clade, values to be written with it, by key.
     """
 
     rooted: bool | None = None
@@ -77,6 +59,21 @@ class Tree(Topology[str]):
     source: str | None = field(default=None, compare=False)
     number: int | None = field(default=None, compare=False)
     support: tuple[float | None, ...] = field(default=(), compare=False)
+    lengths: tuple[float | None, ...] = field(default=(), compare=False)
+    names: tuple[str | None, ...] = field(default=(), compare=False)
+    weight: float | None = field(default=None, compare=False)
+    remarks: tuple[str | None, ...] = field(default=(), compare=False)
+    annotations: tuple[Mapping[str, Any] | None, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        # `dataclasses.replace` with other clades leaves values that belong to no node.
+        for name in ("lengths", *_PER_CLADE):
+            values = getattr(self, name)
+            if values and len(values) != len(self.clades) + (len(self.taxa) if name == "lengths" else 0):
+                object.__setattr__(self, name, ())
+
+    def __hash__(self) -> int:
+        return Topology.__hash__(self)
 
     @staticmethod
     def from_root(
@@ -87,11 +84,15 @@ class Tree(Topology[str]):
         support: Callable[[Node], float | None] = lambda node: None,
         rooted: bool | None = None,
         name: str | None = None,
+        length: Callable[[Node], float | None] = lambda node: None,
+        clade_name: Callable[[Node], str | None] = lambda node: None,
+        weight: float | None = None,
     ) -> Tree:
-        """Convert any linked tree, given how to get a node's children, label and support."""
-        tips, inner = flatten(root, children)
-        clades, values = merge_unary((span, support(node)) for span, node in inner)
-        return Tree(tuple(map(label, tips)), clades, rooted, name, support=values)
+        """Convert any linked tree, given how to get a node's children, label and other values."""
+        tree = convert_linked(
+            root, children, label, length, lambda node: Said(support(node), clade_name(node))
+        )
+        return replace(tree, rooted=rooted, name=name, weight=weight)
 
     @property
     def citation(self) -> str:
@@ -105,9 +106,63 @@ class Tree(Topology[str]):
         if bad := bad_tip(self.taxa):
             raise InputError(f"{self.citation}: {bad[1]}")
 
+    def restrict(self, keep: Container[str]) -> Tree:
+        """The tree on the taxa in `keep`.
+
+        Branches that become one add their lengths and keep the best support.
+        """
+        return self._reshaped(reshaping.restricted(self, self.lengths, keep))
+
+    def collapse(self, clades: Container[Span]) -> Tree:
+        """The tree without these clades. The length of each goes to the branches below it."""
+        return self._reshaped(reshaping.collapsed(self, self.lengths, clades))
+
+    def reroot(self, span: Span, *, on_edge: bool) -> Tree:
+        """The tree rooted at the node with this span, or halfway along the edge above it."""
+        return self._reshaped(reshaping.rerooted(self, self.lengths, span, on_edge))
+
+    def unroot(self) -> Tree:
+        """The same unrooted tree, with no two-child root."""
+        return replace(self._reshaped(reshaping.unrooted(self, self.lengths)), rooted=False)
+
+    def hang_from(self, taxon: str) -> Tree:
+        """The tree rooted on the edge that leads to `taxon`."""
+        tip = self.taxa.index(taxon)
+        return self.reroot((tip, tip + 1), on_edge=True)
+
+    def _reshaped(self, change: reshaping.Change[str]) -> Tree:
+        support = dict(enumerate(self.support))
+        best = [
+            max(edges, key=lambda edge: -1 if (value := support.get(edge)) is None else value, default=-1)
+            for edges in (change.edges if self.support or self.remarks or self.annotations else ())
+        ]
+
+        def pick(values: Sequence[Any], places: Iterable[int]) -> tuple[Any, ...]:
+            return (
+                or_empty([values[at] if 0 <= at < len(values) else None for at in places]) if values else ()
+            )
+
+        values = {each.name: getattr(self, each.name) for each in fields(Tree)}
+        values |= {name: pick(values[name], best) for name in ("support", "remarks", "annotations")}
+        values |= {"names": pick(self.names, change.nodes), "lengths": or_empty(change.lengths)}
+        values |= {"taxa": change.topology.taxa, "clades": change.topology.clades}
+        return _Reshaped(**values)
+
     def __repr__(self) -> str:
         rooting = {True: "rooted", False: "unrooted", None: "rooting unstated"}[self.rooted]
         return f"<Tree: {self.citation}, {len(self.taxa)} tips, {rooting}>"
+
+
+class _Reshaped(Tree):
+    """What `restrict` and its like give. Callers may hold it to be a bare `Topology`, so it equals one."""
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Topology):
+            return NotImplemented
+        rooted_alike = type(other) is not Tree or other.rooted == self.rooted
+        return rooted_alike and (self.taxa, self.clades) == (other.taxa, other.clades)
+
+    __hash__ = Tree.__hash__
 
 
 def cite(number: int | None, name: str | None, source: str | None) -> str:
@@ -116,13 +171,48 @@ def cite(number: int | None, name: str | None, source: str | None) -> str:
     return " ".join(word for word in words if word)
 
 
-def merge_unary(
-    nodes: Iterable[tuple[Span, float | None]],
-) -> tuple[tuple[Span, ...], tuple[float | None, ...]]:
-    """Turn inner nodes in postorder into clades and their support, merging one-child nodes."""
-    nodes = [node for node in nodes if node[0][1] - node[0][0] > 1]
-    support = dict(nodes)
-    if len(support) < len(nodes):
-        support.update(node for node in reversed(nodes) if node[1] is not None)
-    values = tuple(support.values())
-    return tuple(support), values if values.count(None) < len(values) else ()
+def or_empty(values: Sequence[Any]) -> tuple[Any, ...]:
+    """The values; or none at all, if each is None."""
+    return tuple(values) if values.count(None) < len(values) else ()
+
+
+def convert_linked(
+    root: Node,
+    children: Callable[[Node], Iterable[Node]],
+    label: Callable[[Node], str],
+    length: Callable[[Node], float | None],
+    said: Callable[[Node], Said],
+) -> Tree:
+    """A tree from linked nodes."""
+    tips, inner = flatten(root, children)
+    nodes = [(span, length(node), said(node)) for span, node in inner]
+    return Tree(tuple(map(label, tips)), **node_values(list(map(length, tips)), nodes))
+
+
+def node_values(tip_lengths: list[float | None], inner: Sequence[Inner]) -> dict[str, Any]:
+    """The fields of a `Tree` from its inner nodes in postorder. A one-child node merges with its child."""
+    clades, lengths, said = _columns(inner)
+    if len(set(clades)) < len(clades) or 1 in [stop - start for start, stop in clades]:
+        clades, lengths, said = _columns(_merge_unary(tip_lengths, inner))
+    values = {"clades": clades, "lengths": or_empty([*tip_lengths, *lengths])}
+    if said.count(NOTHING) < len(said):
+        values.update(zip(("support", "names", "remarks"), map(or_empty, zip(*said))))
+    return values
+
+
+def _columns(inner: Sequence[Inner]) -> tuple[tuple[Any, ...], ...]:
+    return tuple(zip(*inner)) or ((), (), ())
+
+
+def _merge_unary(tip_lengths: list[float | None], inner: Iterable[Inner]) -> list[Inner]:
+    merged: list[Inner] = []
+    for span, length, said in inner:
+        if span[1] - span[0] == 1:
+            tip_lengths[span[0]] = reshaping.sum_of_known(tip_lengths[span[0]], length)
+        elif merged and merged[-1][0] == span:
+            _, below, lower = merged[-1]
+            first: list[Any] = [upper if own is None else own for own, upper in zip(lower, said)]
+            merged[-1] = span, reshaping.sum_of_known(below, length), Said(*first)
+        else:
+            merged.append((span, length, said))
+    return merged

@@ -114,3 +114,16 @@ def test_caterpillars_of_100_000_tips(rooted, tmp_path):
 
 def shape(tree):
     return tree.taxa, tree.clades
+
+
+def test_nodes_stand_for_their_tips():
+    long = "a_name_that_is_far_too_long_for_biopython_to_print_in_full_" * 2
+    text = f"[&R] ((({long},b),c),d);\n[&R] ((({long},c),b),d);"
+    [tree, _] = trees = bio(text)
+    assert long in bs.supertree(trees, require=tree.find_any(long)).kept
+    assert bs.supertree(trees, exclude=[tree.common_ancestor(long, "b")]).kept == ("c", "d")
+    trees = den(text)
+    cherry = trees[0].find_node_with_taxon_label("b").parent_node
+    assert bs.supertree(trees, exclude=cherry).kept == ("c", "d")
+    result = bs.supertree(trees, weights={cherry: 2})
+    assert result.explain(trees[0].find_node_with_taxon_label("c")).taxon == "c"

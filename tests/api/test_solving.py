@@ -120,7 +120,7 @@ def test_small_inputs_load_nothing_heavy():
     assert done.stdout.splitlines()[-1] == "[]"
 
 
-@pytest.mark.parametrize("module", ["api.solving", "formats.reading"])
+@pytest.mark.parametrize("module", ["api.solving", "api.files"])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(importlib.import_module(f"bio_supertree.{module}"))
     assert attempted

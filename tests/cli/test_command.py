@@ -109,6 +109,11 @@ def test_other_tasks():
     ("arguments", "cause"),
     [
         (["mast", "in.nwk"], "choose from: masp, mcsp"),
+        (["in.nwk"], "METHOD is missing"),
+        (["in.nwk", "in.nwk"], "METHOD is missing"),
+        (["masp"], "FILE is missing"),
+        (["masp", "in.nwk", "-o", "-", "--json", "--format", "nexus"], "needs -o FILE"),
+        (["masp", "in.nwk", "--json", "--report", "-"], "share standard output"),
         (["masp", "absent.nwk"], "absent.nwk: cannot be read"),
         (["masp", "in.nwk", "--rooted", "--unrooted"], "not allowed"),
         (["masp", "in.nwk", "--time-limit", "-3"], "--time-limit"),
@@ -160,3 +165,15 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(bs.SupertreeError, match="No space"):
         write_file(path, "new")
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+def test_lists_from_files_tables_on_standard_output_and_quiet(tmp_path):
+    (tmp_path / "names").write_text("# mine\nHuman\nChimp, Bonobo\n")
+    for value in ("@names", "names"):
+        done = command(
+            "mcsp", APES, "--exclude", value, "--report", "-", "-o", "t.nwk", "--quiet", cwd=tmp_path
+        )
+        assert (done.stdout.count("\texcluded\t"), done.stdout[:6], done.stderr) == (3, "taxon\t", "")
+    assert command("mcsp", APES, "--report", "-").stderr.startswith("[&R] (")
+    [why] = json.loads(command("mcsp", APES, "--json", "--explain").stdout)["explanations"]
+    assert (why["taxon"], len(why["statements"])) == ("Gibbon", 2)

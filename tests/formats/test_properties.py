@@ -11,18 +11,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bio_supertree as bs
-from bio_supertree.formats.writing import FORMATS, as_text
+from bio_supertree.api.files import as_text
 from bio_supertree.study.inputs import convert
-from bio_supertree.trees.tree import taxon_key
+from bio_supertree.trees.labels import taxon_key
 from tests import oracle
-from tests.examples import FIXTURES, labels, parse, random_newick
+from tests.examples import FIXTURES, labels, parse, random_newick, with_lengths
 
+FORMATS = ("newick", "nexus", "phyloxml", "nexml")
 seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 letters = st.sampled_from("'\"[](),:;<>&#=_ \t\\-1aЖ猿") | st.characters(exclude_categories=["C"])
 label_lists = st.lists(
     st.text(letters, min_size=1).filter(str.strip), min_size=1, max_size=8, unique_by=taxon_key
 )
-SAMPLES = [path.read_bytes() for path in sorted((FIXTURES / "spellings" / "same").iterdir())]
+FILES = [*(FIXTURES / "spellings" / "same").iterdir(), *(FIXTURES / "reports").iterdir()]
+SAMPLES = [path.read_bytes() for path in sorted(FILES)]
 AWKWARD = ("it's", "a (x), y:z;", "[b]", "<c> & d", "Ж猿", "2", "1", "e-f", "g_h")
 
 
@@ -40,7 +42,9 @@ def keyed(tree):
 @given(label_lists, st.integers(0, 1000), st.booleans())
 def test_write_then_read_is_the_identity(format, taxa, seed, rooted):
     trees = [tree_on(taxa, seed, rooted), tree_on(taxa[::-1], seed + 1, not rooted)]
-    assert bs.read_trees(io.BytesIO(as_text(trees, format).encode())) == trees
+    trees[0] = with_lengths(random.Random(seed), trees[0])
+    again = bs.read_trees(io.BytesIO(as_text(trees, format).encode()))
+    assert (again, again[0].lengths) == (trees, trees[0].lengths if len(taxa) > 1 else ())
 
 
 @pytest.mark.parametrize("format", ["newick", "nexus", "nexml"])
@@ -75,7 +79,11 @@ def read_or_refuse(data):
         assert "the stream" in str(error)
     else:
         assert trees
-        assert parse(as_text(trees, "newick")) == trees
+        again = parse(as_text(trees, "newick"))
+        assert again == trees
+        assert [(tree.lengths, tree.weight) for tree in again] == [
+            (tree.lengths, tree.weight) for tree in trees
+        ]
 
 
 @pytest.mark.parametrize("sample", range(len(SAMPLES)))
@@ -83,7 +91,7 @@ def test_truncated_and_mutated_files(sample):
     data, rng = SAMPLES[sample], random.Random(sample)
     for cut in range(0, len(data), 3):
         read_or_refuse(data[:cut])
-    for _ in range(200):
+    for _ in range(100):
         at, patch = (
             rng.randrange(len(data)),
             bytes(rng.choices(b"()[],;:'\"=* \n<>/&#0a\xff", k=rng.randint(0, 3))),

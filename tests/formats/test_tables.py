@@ -4,8 +4,9 @@ from fractions import Fraction
 import pytest
 
 import bio_supertree as bs
-from bio_supertree.formats.tables import as_tsv, read_weights
-from bio_supertree.study.inputs import Taxa
+from bio_supertree.formats.name_tables import read_renames, read_weights
+from bio_supertree.formats.tables import as_tsv
+from bio_supertree.study.taxa import Taxa
 from tests.examples import parse
 
 UNKNOWN = Taxa(parse("(Homo_sapiens,Pan,a,b,a_b);")).unknown
@@ -48,3 +49,47 @@ def test_bad_weights(text, cause):
 
 def test_labels_are_not_formulas():
     assert as_tsv([["=SUM(A1)", "-x", "a\tb", -1]]) == "'=SUM(A1)\t'-x\t\"a\tb\"\t-1\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "weight,taxon\n2.5,Homo sapiens\n3,Pan",
+        "genes\tnote\tspecies\tWeight\n7\t\tHomo sapiens\t2.5\n9\tape\tPan\t3",
+        "taxon weight\nHomo sapiens 2.5\nPan 3",
+        '"taxon" "score"\n"1" "Homo sapiens" 2.5\n"2" "Pan" 3'.replace("score", "weight"),
+        "name;note;score\nHomo sapiens;us;2,5\nPan;;3",
+    ],
+)
+def test_weights_under_a_heading(text):
+    assert read_weights(io.StringIO(text), UNKNOWN) == {"Homo sapiens": Fraction(5, 2), "Pan": 3}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "g1\tA b\ng2\tc\n",
+        'g1 "A b"\ng2   c',
+        "other,x\ng1,A b\ng2,c\ng2,c",
+        "Species;Tip\nA b;g1\nc;g2",
+        "year,taxon,accession\n1999,A b,g1\n,c,g2",
+        "Art,Probe\nA b,g1\nc,g2",
+    ],
+)
+def test_tables_of_names(text):
+    assert read_renames(io.StringIO(text), {"g1", "g2"}.__contains__) == {"g1": "A b", "g2": "c"}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("g1,a,b", "line 1: expected a tip"),
+        ("g1,a\ng1,b", "line 2.*twice"),
+        ("a,g1", "first column"),
+        ("tip,one,two\ng1,a,b", "cannot tell"),
+        ("x,y", "no row has a tip"),
+    ],
+)
+def test_bad_tables_of_names(text, cause):
+    with pytest.raises(bs.InputError, match=cause):
+        read_renames(io.StringIO(text), {"g1"}.__contains__)

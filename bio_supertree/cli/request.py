@@ -1,0 +1,59 @@
+"""From the parsed command line to trees and the keywords of the API."""
+
+import os
+from argparse import Namespace
+from functools import cached_property
+from typing import Any
+
+from bio_supertree.api.files import read_trees
+from bio_supertree.formats.tables import read_names, split_names
+from bio_supertree.study.options import Options, flags, given
+from bio_supertree.study.taxa import Taxa
+
+
+class Request:
+    """Reads every input of a run."""
+
+    def __init__(self, options: Namespace) -> None:
+        self._encoding = options.encoding
+        self.collections = [
+            read_trees(name, burnin=options.burnin, encoding=options.encoding) for name in options.files
+        ]
+        self.trees = [tree for trees in self.collections for tree in trees]
+        self.keywords: dict[str, Any] = given(vars(options), Options)
+        self._read_tables()
+        for name, flag in flags(Options).items():
+            if flag.kind == "names" and name in self.keywords:
+                self.keywords[name] = [each for value in self.keywords[name] for each in self._names(value)]
+        self.keywords |= {"rooted": options.rooted, "solver": options.solver}
+
+    @cached_property
+    def _tips(self) -> Taxa:
+        return Taxa(self.trees)
+
+    def _read_tables(self) -> None:
+        """Here, and not in the API, so that they are read once and by --encoding."""
+        keywords = self.keywords
+        if not keywords.keys() & {"rename", "weights"}:
+            return
+        from bio_supertree.formats.name_tables import read_renames, read_weights
+        from bio_supertree.study.renaming import taxa_after
+
+        if "rename" in keywords:
+            keywords["rename"] = read_renames(keywords["rename"], self._tips.__contains__, self._encoding)
+        if "weights" in keywords:
+            taxa = taxa_after(self._tips, keywords.get("rename"), keywords.get("rename_pattern"))
+            keywords["weights"] = read_weights(keywords["weights"], taxa.unknown, self._encoding)
+
+    def _names(self, value: str) -> list[str]:
+        """A name comes before a file that is called the same."""
+        if self._is_name(value) or not (value.startswith("@") or os.path.isfile(value)):  # noqa: PTH113 - it takes any text
+            return split_names(value, self._is_name)
+        return read_names(value.removeprefix("@"), self._encoding, self._is_name)
+
+    def _is_name(self, text: str) -> bool:
+        return text in self._known or text in self._tips
+
+    @cached_property
+    def _known(self) -> set[str | None]:
+        return {*self.keywords.get("rename", {}).values(), *(tree.name for tree in self.trees)}

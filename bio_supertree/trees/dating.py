@@ -1,0 +1,21 @@
+"""Distances from the root, and whether they look like dates."""
+
+from bio_supertree.trees.tree import Tree
+
+TOLERANCE = 1e-3  # of a tree's height; files round their lengths
+
+
+def depths(tree: Tree) -> list[float] | None:
+    """How far each node is from the root; None if a branch has no length."""
+    if not tree.lengths or None in tree.lengths[:-1]:
+        return None
+    found, parents = [0.0] * len(tree.lengths), tree.parents()
+    for node in reversed(range(len(found) - 1)):
+        found[node] = found[parents[node]] + (tree.lengths[node] or 0.0)
+    return found
+
+
+def is_ultrametric(tree: Tree) -> bool:
+    """Whether all tips are equally far from the root, and that is not zero."""
+    tips = (depths(tree) or [0.0])[: len(tree.taxa)]
+    return max(tips) - min(tips) < TOLERANCE * max(tips)
