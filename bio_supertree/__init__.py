@@ -16,20 +16,24 @@ from bio_supertree.errors import (
     VerificationError,
 )
 from bio_supertree.plugins.hooks import Adapter, Format, Method, Solver, hookimpl
+from bio_supertree.results.branches import Branch
 from bio_supertree.results.explanation import Explanation
+from bio_supertree.results.placement import Placement
+from bio_supertree.results.progress import Progress
 from bio_supertree.results.result import Result
-from bio_supertree.results.running import Progress
 from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
 
 __all__ = [
     "Adapter",
+    "Branch",
     "Explanation",
     "Format",
     "IncompleteSearchError",
     "InputError",
     "Method",
+    "Placement",
     "Problem",
     "Progress",
     "Result",

@@ -91,7 +91,7 @@ def related_collection(rng, trees, taxa, share=1.0, collapse=0.0, moves=3):
     for _ in range(trees):
         copy = moved(rng, model, moves).restrict(set(rng.sample(model.taxa, round(share * taxa))))
         clades = [span for span in copy.clades[:-1] if rng.random() >= collapse]
-        collection.append(bs.Tree(copy.taxa, (*clades, copy.clades[-1])))
+        collection.append(bs.Tree(copy.taxa, (*clades, copy.clades[-1]), number=len(collection) + 1))
     return collection
 
 

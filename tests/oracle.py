@@ -86,3 +86,16 @@ def is_least_resolved(supertree, trees, method, rooted):
         if is_valid((taxa, fewer), trees, method, rooted):
             return False
     return True
+
+
+def valid_trees(taxa, trees, method, rooted):
+    """Every valid tree on exactly these taxa."""
+    found = [(frozenset(), frozenset())]
+    for taxon in sorted(taxa):
+        larger = {
+            frozenset(groups(each[1], each[0], rooted)): each
+            for tree in found
+            for each in insertions(tree, taxon)
+        }
+        found = [tree for tree in larger.values() if is_valid(tree, trees, method, rooted)]
+    return found

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 from bio_supertree.api.workers import spread
 from bio_supertree.errors import IncompleteSearchError, InputError, SupertreeError
 from bio_supertree.plugins.registry import registry
-from bio_supertree.results.result import Result, conclude
-from bio_supertree.results.running import Outcome, allowance, attempt, choose_solver, run
+from bio_supertree.results.conclusion import conclude
+from bio_supertree.results.result import Result
+from bio_supertree.results.running import Outcome, as_seconds, attempt, choose_solver, run
 from bio_supertree.study.inputs import collect, is_tree
 from bio_supertree.study.options import DistanceOptions, Options, refuse_others
 from bio_supertree.study.study import Study
@@ -49,7 +50,7 @@ def solve_many(
     """
     if is_tree(collections) or not isinstance(collections, Iterable):
         raise InputError("solve_many takes several collections of trees, such as [trees_a, trees_b]")
-    seconds, studies, hosts = allowance(time_limit), [], []
+    seconds, studies, hosts = as_seconds(time_limit), [], []
     # An iterator of names must serve every collection, not just the first.
     shared: Any = {
         key: list(value) if isinstance(value, Iterator) else value for key, value in options.items()
@@ -66,7 +67,7 @@ def solve_many(
     tasks = [(number, study, solver, seconds) for number, study in enumerate(studies, 1)]
     outcomes, loss = spread(_solve_one, tasks, executor, jobs)
     results: list[Any] = [
-        outcome and conclude(study, outcome, to_host)
+        outcome and conclude(study, outcome, to_host, seconds)
         for study, outcome, to_host in zip(studies, outcomes, hosts)
     ]
     if loss:
@@ -106,7 +107,7 @@ def distance_matrix(
     # Tiles, so that a task carries few trees, and a lost one costs little to do again.
     side = max(1, min(int((TIPS_PER_TASK * len(topologies) / max(1, tips)) ** 0.5), len(topologies) // 4))
     blocks = [topologies[start : start + side] for start in range(0, len(topologies), side)]
-    template, seconds = replace(study.problem, trees=()), allowance(time_limit)
+    template, seconds = replace(study.problem, trees=()), as_seconds(time_limit)
     tiles = [(template, *pair, solver, seconds) for pair in combinations_with_replacement(blocks, 2)]
     matrix = np.eye(len(topologies), dtype=np.int64) - 1
     measured, loss = spread(_measure_tile, tiles, executor, 1 if small else jobs)

@@ -10,8 +10,9 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from bio_supertree.errors import IncompleteSearchError
-from bio_supertree.results.result import Result, conclude
-from bio_supertree.results.running import Outcome, allowance, attempt, choose_solver, run
+from bio_supertree.results.conclusion import conclude
+from bio_supertree.results.result import Result
+from bio_supertree.results.running import Outcome, as_seconds, attempt, choose_solver, run
 from bio_supertree.study.inputs import collect
 from bio_supertree.study.options import KernelOptions, Options, refuse_others
 from bio_supertree.study.study import Study, without
@@ -36,7 +37,7 @@ def all_supertrees(
     """
     converted, hosts = collect(trees)
     optima = _Optima(Study(converted, method, rooted, **options), solver, time_limit)
-    return (conclude(optima.study, outcome, hosts) for outcome in optima.each())
+    return (conclude(optima.study, outcome, hosts, as_seconds(time_limit)) for outcome in optima.each())
 
 
 def kernel(
@@ -64,7 +65,7 @@ class _Optima:
     def __init__(self, study: Study, solver: str, time_limit: float | None) -> None:
         study.warn_of_poor_overlap()
         self.study, self._solver = study, choose_solver(study, solver, weighted=True)
-        self._limit, self._spent = allowance(time_limit), 0.0
+        self._limit, self._spent = as_seconds(time_limit), 0.0
 
     def first(self) -> Outcome:
         began = clock.now()

@@ -6,8 +6,10 @@ from typing import Any, Unpack
 
 from bio_supertree.errors import InputError, VerificationError, warn
 from bio_supertree.plugins.registry import registry
-from bio_supertree.results.result import Result, conclude
-from bio_supertree.results.running import Progress, allowance, run
+from bio_supertree.results.conclusion import conclude
+from bio_supertree.results.progress import Progress
+from bio_supertree.results.result import Result
+from bio_supertree.results.running import as_seconds, run
 from bio_supertree.study.inputs import collect, convert
 from bio_supertree.study.options import Options, VerifyOptions, refuse_others
 from bio_supertree.study.study import Study
@@ -62,6 +64,8 @@ def supertree(
     weights
         Maximise total weight: a mapping from taxon to a positive number, or a table's path.
         Unlisted taxa weigh 1.
+    lengths, annotate, forced_only
+        Fit branch lengths; put the evidence on the branches; keep only those that are forced.
 
     Returns
     -------
@@ -80,11 +84,12 @@ def supertree(
     >>> [bs.supertree(trees, method, rooted=True).size for method in ("masp", "mcsp")]
     [3, 4]
     """
-    began, seconds = time.monotonic(), allowance(time_limit)
+    began, seconds = time.monotonic(), as_seconds(time_limit)
     converted, hosts = collect(trees)
     study = Study(converted, method, rooted, **options)
     study.warn_of_poor_overlap()
-    return conclude(study, run(study, solver, seconds, time.monotonic() - began, progress), hosts)
+    outcome = run(study, solver, seconds, time.monotonic() - began, progress)
+    return conclude(study, outcome, hosts, seconds, progress)
 
 
 def masp(trees: Iterable[Any], **options: Unpack[RunOptions]) -> Any:

@@ -7,8 +7,9 @@ from typing import Any
 
 from bio_supertree.api.compiling import compile_kernels
 from bio_supertree.api.files import writable_formats
+from bio_supertree.display.figure import VIEWS
 from bio_supertree.plugins.registry import registry
-from bio_supertree.study.options import Preparing, Steering, flags
+from bio_supertree.study.options import Finishing, Preparing, Steering, flags
 
 TASKS = {
     "all": "one tree for each maximum set of taxa",
@@ -89,14 +90,21 @@ def _add_output(group: Any) -> None:
         help=f"{', '.join(formats)}; default: by extension",
     )
     add("--json", action="store_true", help="print the result as a JSON object instead of the tree")
+    _add_flags(group, Finishing)
 
 
 def _add_evidence(group: Any) -> None:
     add = group.add_argument
     add("--explain", action="store_true", help="say why each dropped taxon had to go")
     add("--report", metavar="FILE", help="a table of every taxon")
+    add("--branches", metavar="FILE", help="a table of every inner branch")
+    add("--tree-report", metavar="FILE", help="a table of every input tree")
+    add("--pruned", metavar="FILE", help="the inputs without the dropped taxa")
     add("--draw", action="store_true", help="draw the tree in the terminal")
     add("--plot", metavar="FILE", help="a figure: .png, .svg or .pdf")
+    add("--view", metavar="NAME", choices=VIEWS, help=f"of the figure: {', '.join(VIEWS)}")
+    add("--plot-size", metavar="WxH", type=inches, help="of the figure, in inches, such as 7x9")
+    add("--dpi", metavar="N", type=count, help="of the figure")
 
 
 def _add_running(group: Any) -> None:
@@ -126,6 +134,12 @@ def count(text: str) -> int:
     if int(text) < 1:
         raise ValueError(text)
     return int(text)
+
+
+def inches(text: str) -> tuple[float, float]:
+    """A width and a height."""
+    width, height = map(float, text.lower().replace(",", "x").split("x"))
+    return width, height
 
 
 def burnin(text: str) -> float | str:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from bio_supertree.display.text import AS_ASCII
 from bio_supertree.errors import SupertreeError
-from bio_supertree.results.running import Progress
+from bio_supertree.results.progress import Progress
 
 QUIET_SECONDS = 1.0  # a run this short needs no progress line
 
@@ -63,7 +63,10 @@ class Console:
                 line = (
                     f"best weight {progress.weight:g} ({progress.size} taxa), bound {progress.weight_bound:g}"
                 )
-            line = f"{line}, {progress.seconds:.0f} s (Ctrl-C keeps the best)"[: self.width - 1]
+            keeps = "what is done" if progress.step else "the best"
+            line = f"{progress.step or line}, {progress.seconds:.0f} s (Ctrl-C keeps {keeps})"[
+                : self.width - 1
+            ]
             self._write(f"\r{line:<{self._progress_width}}")
             self._progress_width = len(line)
 

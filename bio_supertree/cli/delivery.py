@@ -51,9 +51,10 @@ class Delivery:
         if len(set(map(os.path.realpath, outputs))) < len(outputs):
             raise InputError("-o, --plot and the tables must name different files")
         if options.plot:
-            from bio_supertree.display.figure import check_can_save
+            from bio_supertree.display.figure import check_can_save, check_dimensions
 
             check_can_save(options.plot)
+            check_dimensions(options.plot_size, options.dpi)
 
     @property
     def can_stream(self) -> bool:
@@ -73,6 +74,12 @@ class Delivery:
             self._console.say(text.rstrip("\n"))  # a table has standard output
         else:
             self.write(options.output, text)
+
+    def pruned(self, result: Result) -> None:
+        """In the format of their file's extension; or else in that of --format."""
+        path = self._options.pruned
+        by_name = format_of(path)
+        self.write(path, as_text(result.pruned(), (by_name == "newick" and self._options.format) or by_name))
 
     def records(self, results: Sequence[Result], extras: Sequence[Mapping[str, Any]] = ()) -> None:
         """With --json, an object for each result."""

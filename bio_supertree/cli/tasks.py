@@ -12,6 +12,7 @@ import bio_supertree as bs
 from bio_supertree.cli.console import Console
 from bio_supertree.cli.delivery import Delivery, as_json, as_output_failure
 from bio_supertree.cli.request import Request
+from bio_supertree.cli.usage import REPORTS
 from bio_supertree.formats.tables import as_tsv
 from bio_supertree.plugins.registry import registry
 from bio_supertree.study.study import listening
@@ -39,28 +40,31 @@ class Command:
         """One maximum tree, and whatever was asked about it."""
         options, delivery, say = self.options, self.delivery, self.console.say
         result = self._call(bs.supertree, progress=self.console.show_progress)
-        explanations = []
+        steps, explanations = result._evidence.steps, list[bs.Explanation]()
         try:
             delivery.trees([result])
-            try:
+            with steps.interruptible():
                 for taxon in result.dropped if options.explain else ():
+                    steps.show("explaining the dropped taxa", len(explanations), len(result.dropped))
                     explanations.append(result.explain(taxon))
-            finally:
-                delivery.records(
-                    [result], [{"explanations": list(map(_record, explanations))}] if options.explain else ()
-                )
+            delivery.records(
+                [result], [{"explanations": list(map(_record, explanations))}] if options.explain else ()
+            )
+            for name, by in REPORTS.items():
+                if path := getattr(options, name):
+                    delivery.write(path, result.report(by))
+            if options.pruned:
+                delivery.pruned(result)
         finally:
             self._summarise(result)
-            for explanation in () if options.json else explanations:
-                say(explanation)
         if options.draw:
             say(result.draw(self.console.width))
-        if options.report:
-            delivery.write(options.report, result.report())
+        for explanation in () if options.json else explanations:
+            say(explanation)
         if options.plot:
             with as_output_failure():
-                result.plot(options.plot)
-        if result.interrupted:
+                result.plot(options.plot, view=options.view, size=options.plot_size, dpi=options.dpi)
+        if result.interrupted or steps.interrupted:
             raise KeyboardInterrupt
 
     def all(self) -> None:
@@ -157,4 +161,4 @@ class Command:
 
 
 def _record(why: bs.Explanation) -> dict[str, Any]:
-    return {key: getattr(why, key) for key in ("taxon", "reason", "taxa", "statements")}
+    return {key: getattr(why, key) for key in ("taxon", "reason", "taxa", "statements", "votes")}

@@ -7,7 +7,8 @@ from bio_supertree.cli.arguments import build_parser
 from bio_supertree.plugins.registry import registry
 from bio_supertree.study.options import DistanceOptions, KernelOptions, Options, flags
 
-TABLES = ("report",)
+REPORTS = {"report": "taxon", "branches": "branch", "tree_report": "tree"}
+TABLES = (*REPORTS, "pruned")  # what may take the place of the tree on standard output
 _ONE_RESULT = ("explain", "plot", "draw", *TABLES)
 # For each task, the options that would have no effect on it.
 _MEANINGLESS = {
@@ -48,6 +49,9 @@ def _fault(options: Namespace) -> str | None:
                 else f"cannot be used with --{options.task}"
             )
             return f"--{name.replace('_', '-')} {fault}"
+    for name in ("view", "plot_size", "dpi"):
+        if getattr(options, name) and not options.plot:
+            return f"--{name.replace('_', '-')} needs --plot"
     if options.json and options.format and (options.output in (None, "-") or options.json_file):
         return "--format with --json needs -o FILE for the tree"
     tables = [getattr(options, name) for name, flag in flags(Options).items() if flag.kind == "file"]

@@ -1,37 +1,108 @@
-"""The table of every taxon and its fate."""
+"""The tables of a result: by taxon, by branch and by input tree."""
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Iterable, Iterator
 
+from bio_supertree.errors import InputError
 from bio_supertree.formats.newick_writing import quote
 from bio_supertree.formats.tables import as_tsv
-from bio_supertree.results.explanation import Explanation
-from bio_supertree.study.study import Study
+from bio_supertree.plugins.registry import registry
+from bio_supertree.results.evidence import FORCED_WORDS, Evidence
+from bio_supertree.trees.tree import Tree
 
-COLUMNS = ("taxon", "status", "weight", "input_trees", "conflicts_with", "evidence", "left_out_of")
+MOST_SISTERS = 20
+
+Row = tuple[object, ...]
 
 
-def tabulate(study: Study, kept: Collection[str], explain: Callable[[str], Explanation]) -> str:
-    """One row for each taxon, in order of label."""
-    counts = Counter(taxon for topology in study.topologies for taxon in topology.taxa)
-    kept = set(kept)
-    rows: list[tuple[object, ...]] = [COLUMNS]
+def tabulate(evidence: Evidence, tree: Tree, by: str) -> str:
+    """One of the tables. Inputs are named by their place from 1."""
+    tables = {"taxon": _by_taxon, "branch": _by_branch, "tree": _by_tree}
+    if by not in tables:
+        raise InputError(f"report: by must be one of {', '.join(tables)}, not {by!r}")
+    return as_tsv(tables[by](evidence, tree))
+
+
+def _by_taxon(evidence: Evidence, tree: Tree) -> Iterator[Row]:
+    study, answer = evidence.study, evidence.answer
+    counts = Counter(taxon for given in study.topologies for taxon in given.taxa)
+    conflicts: dict[int, Row] = {}
+    places: dict[int, Row] = {}
+    with evidence.steps.interruptible():
+        for done, taxon in enumerate(answer.homes):
+            evidence.steps.show("explaining the dropped taxa", done, len(answer.homes))
+            if counts[taxon] and registry().methods.is_builtin(study.problem.method):
+                places[taxon] = _place(evidence, taxon)
+            if taxon in study.problem.taxa and study.method.diagnose:
+                conflicts[taxon] = _conflict(evidence, taxon)
+    yield (
+        *("taxon", "status", "weight", "input_trees", "conflicts_with", "evidence"),
+        *("left_out_of", "vote", "sister", "trees_for", "trees_against"),
+    )
+    unexplained = "", "none: interrupted" if evidence.steps.interrupted else "", ""
+    shown = {weight: study.weights.in_user_terms(weight) for weight in set(study.weights.of)}
     for taxon, label in sorted(enumerate(study.taxa.labels), key=lambda entry: entry[1]):
-        status = "kept" if label in kept else "excluded" if taxon in study.excluded else "dropped"
-        others = evidence = ""
-        if status == "dropped" and taxon in study.problem.taxa and study.method.diagnose:
-            why = explain(label)
-            others = ",".join(quote(other) for other in why.taxa if other != label)
-            evidence = "; ".join(why.statements) or "none: the search was cut short"
-        rows.append(
-            (
-                label,
-                status,
-                study.weights.in_user_terms(study.weights.of[taxon]),
-                counts[taxon],
-                others,
-                evidence,
-                ",".join(str(index + 1) for index in study.left_out.get(taxon, ())),
-            )
+        status = "kept" if taxon in answer.kept else "excluded" if taxon in study.excluded else "dropped"
+        *conflict, vote = conflicts.get(taxon, unexplained if status == "dropped" else ("", "", ""))
+        left_out = _places(study.left_out[taxon]) if taxon in study.left_out else ""
+        yield (
+            label,
+            status,
+            shown[study.weights.of[taxon]],
+            counts[taxon],
+            *conflict,
+            left_out,
+            vote,
+            *places.get(taxon, ("", "", "")),
         )
-    return as_tsv(rows)
+
+
+def _conflict(evidence: Evidence, taxon: int) -> Row:
+    why = evidence.explainer.explain(taxon)
+    others = ",".join(quote(other) for other in why.taxa if other != why.taxon)
+    return (
+        others,
+        "; ".join(why.statements) or "none: the search was cut short",
+        " to ".join(map(str, why.votes)),
+    )
+
+
+def _place(evidence: Evidence, taxon: int) -> Row:
+    vote = evidence.placements.vote(taxon)
+    sister = evidence.placements.sister(vote)
+    names = ",".join(map(quote, evidence.study.labels(sister[:MOST_SISTERS])))
+    rest = f" and {len(sister) - MOST_SISTERS} more" if len(sister) > MOST_SISTERS else ""
+    return names + rest, len(vote.supporters), len(vote.opponents)
+
+
+def _by_branch(evidence: Evidence, tree: Tree) -> Iterator[Row]:
+    yield (
+        "taxa",
+        "supported_by",
+        "contradicted_by",
+        "forced",
+        "length",
+        "supporting_trees",
+        "contradicting_trees",
+    )
+    quoted = {label: quote(label) for label in tree.taxa}
+    for clade, branch in zip(evidence.shown, evidence.branches(tree, None)):
+        votes = evidence.supporters[clade], evidence.opponents[clade]
+        taxa = ",".join(map(quoted.__getitem__, branch.taxa))
+        yield taxa, *map(len, votes), FORCED_WORDS[branch.forced], branch.length, *map(_places, votes)
+
+
+def _by_tree(evidence: Evidence, tree: Tree) -> Iterator[Row]:
+    study, answer = evidence.study, evidence.answer
+    supported = Counter(index for clade in evidence.shown for index in evidence.supporters[clade])
+    contradicted = Counter(index for clade in evidence.shown for index in evidence.opponents[clade])
+    yield "tree", "citation", "status", "taxa", "lost", "branches_supported", "branches_contradicted"
+    for index, given in enumerate(study.trees):
+        status = "overruled" if index in answer.overruled else "obeyed" if given.taxa else "left out"
+        lost = len(given.taxa) - len(answer.cuts[index].taxa)
+        yield index + 1, given.citation, status, len(given.taxa), lost, supported[index], contradicted[index]
+
+
+def _places(indexes: Iterable[int]) -> str:
+    """With a space, so that a spreadsheet does not take 1,400 for one number."""
+    return ", ".join(str(index + 1) for index in indexes)

@@ -1,12 +1,18 @@
 """Why a taxon was dropped, in the user's terms."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from bio_supertree.formats.newick_writing import parenthesise, quote
 from bio_supertree.study.study import Study
 from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
+
+_WITHOUT_CONFLICT = {
+    "excluded": "was excluded",
+    "left out": "was left out of every tree that had it",
+    "unproven": "conflicts with no kept taxa; the search stopped before adding it",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,42 +29,61 @@ class Explanation:
         The inputs that cannot all hold, cut down to `taxa`, each with its `name`, `source` and
         `number`. Without any one of them the rest can.
     reason
-        ``"conflict"``; or, with no taxa and trees, ``"excluded"``, ``"left out"`` (by
-        `rename` or `skip_unrootable`, of every tree) or ``"unproven"`` (the search
-        was cut short, and this taxon could still be added).
+        ``"conflict"``; or, with no taxa and trees, ``"excluded"``, ``"left out"`` (of every tree,
+        by `rename` or `skip_unrootable`) or ``"unproven"`` (the search was cut short, and this
+        taxon could still be added).
+    votes
+        For each of `trees`, how many inputs say the same of its taxa, itself included.
     """
 
     taxon: str
     taxa: tuple[str, ...]
     trees: tuple[Tree, ...]
     reason: str
+    votes: tuple[int, ...] = ()
 
     @property
     def statements(self) -> tuple[str, ...]:
         """What each tree says, as its citation and Newick."""
-        return tuple(
-            f"{tree.citation} says {parenthesise(tree, map(quote, tree.taxa))}" for tree in self.trees
-        )
+        return tuple(f"{tree.citation} says {_as_newick(tree)}" for tree in self.trees)
 
     def __str__(self) -> str:
-        if self.reason == "excluded":
-            return f"{self.taxon} was excluded"
-        if self.reason == "left out":
-            return f"{self.taxon} was left out of every tree that had it"
-        if self.reason == "unproven":
-            return f"{self.taxon} conflicts with no kept taxa; the search stopped before adding it"
+        if not self.trees:
+            return f"{self.taxon} {_WITHOUT_CONFLICT[self.reason]}"
         others = ", ".join(taxon for taxon in self.taxa if taxon != self.taxon)
-        return "\n  ".join([f"{self.taxon} conflicts with {others}:", *self.statements])
+        vote = f" ({' to '.join(map(str, self.votes))})" if max(self.votes, default=0) > 1 else ""
+        lines = [f"{self.taxon} conflicts with {others}{vote}:"]
+        for tree, count in zip(self.trees, self.votes or [1] * len(self.trees)):
+            alike = f", as {'does 1 other' if count == 2 else f'do {count - 1} others'}" if count > 1 else ""
+            lines.append(
+                f"{tree.citation} says {_as_newick(tree) if tree.rooted else _as_splits(tree)}{alike}"
+            )
+        return "\n  ".join(lines)
 
     __repr__ = __str__
 
 
-def describe(study: Study, taxon: int, guilty: Mapping[int, Topology[int]]) -> Explanation:
-    """Put labels on what a method's diagnosis found."""
-    trees = tuple(study.as_tree(topology, like=study.trees[index]) for index, topology in guilty.items())
-    taxa = study.labels({member for topology in guilty.values() for member in topology.taxa})
+def _as_newick(tree: Tree) -> str:
+    return parenthesise(tree, map(quote, tree.taxa))
+
+
+def _as_splits(tree: Tree) -> str:
+    """Such as ``a,b | c,d``."""
+    splits = []
+    for start, stop in Topology.unroot(tree).clades[:-1]:
+        sides = sorted([sorted(tree.taxa[start:stop]), sorted(tree.taxa[:start] + tree.taxa[stop:])])
+        splits.append(" | ".join(",".join(map(quote, side)) for side in sides))
+    return " and ".join(splits) or f"{','.join(map(quote, sorted(tree.taxa)))} meet at one node"
+
+
+def describe(
+    study: Study, taxon: int, guilty: Mapping[int, Topology[int]], votes: Sequence[int] = ()
+) -> Explanation:
+    """Put labels on what a diagnosis found."""
+    trees = tuple(study.as_tree(cut, like=study.trees[index]) for index, cut in guilty.items())
+    taxa = study.labels({member for cut in guilty.values() for member in cut.taxa})
     if taxon in study.problem.taxa:
         reason = "conflict" if guilty else "unproven"
     else:
         reason = "excluded" if taxon in study.excluded else "left out"
-    return Explanation(study.taxa.labels[taxon], taxa, trees, reason)
+    return Explanation(study.taxa.labels[taxon], taxa, trees, reason, tuple(votes))

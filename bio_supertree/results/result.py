@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from bio_supertree.errors import InputError, SupertreeError, some_of
+from bio_supertree.errors import InputError, some_of
 from bio_supertree.formats import newick_writing
-from bio_supertree.results.explanation import Explanation, describe
-from bio_supertree.results.running import Outcome
-from bio_supertree.study.collapsing import NO_LENGTH, count_lengthless
+from bio_supertree.results.branches import Branch
+from bio_supertree.results.evidence import Evidence
+from bio_supertree.results.explanation import Explanation
+from bio_supertree.results.notes import notes_on
+from bio_supertree.results.placement import Placement
+from bio_supertree.results.running import as_seconds
 from bio_supertree.study.inputs import Hosts
-from bio_supertree.study.options import spelt
-from bio_supertree.study.study import Study
-from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
 
 if TYPE_CHECKING:
@@ -61,7 +58,8 @@ class Result:
     seconds: float
     interrupted: bool
     _tree: Tree = field(kw_only=True)
-    _study: Study = field(kw_only=True)
+    _evidence: Evidence = field(kw_only=True)
+    _hosts: Hosts = field(kw_only=True)
 
     @property
     def size(self) -> int:
@@ -73,31 +71,46 @@ class Result:
         """The tree as Newick, with its rooting marked."""
         return newick_writing.write([self._tree]).rstrip("\n")
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The summary's lines on what was done to the inputs, and on what to try next."""
+        return tuple(notes_on(self._evidence))
+
+    def branches(self, time_limit: float | Literal["same"] | None = "same") -> tuple[Branch, ...]:
+        """The evidence for each inner branch.
+
+        Deciding which are forced stops at the time limit, by default as long as the run's, or on
+        Ctrl-C. A later call with a time limit goes on from there.
+        """
+        return self._evidence.branches(self._tree, None if time_limit == "same" else as_seconds(time_limit))
+
     def explain(self, taxon: Any) -> Explanation:
-        """A minimal conflict between a dropped taxon and kept ones."""
-        number = self._study.taxa.one(taxon, "explain")
-        if number in self._kept_numbers:
-            label = self._study.taxa.labels[number]
-            raise InputError(f"explain: {label!r} was kept, so there is no conflict to explain")
-        return describe(
-            self._study, number, self._blame(number) if number in self._study.problem.taxa else {}
+        """A minimal conflict between a dropped taxon and kept ones, and the vote on it."""
+        return self._evidence.explainer.explain(
+            self._not_kept(taxon, "explain", "there is no conflict to explain")
         )
 
-    @cached_property
-    def _kept_numbers(self) -> frozenset[int]:
-        return frozenset(self._study.taxa.find(self.kept, "explain"))
+    def place(self, taxon: Any) -> Placement:
+        """The place on the tree that most inputs accept for a dropped taxon."""
+        number = self._not_kept(taxon, "place", "it has its place")
+        if not self._evidence.answer.homes[number]:
+            raise InputError(f"place: {self.explain(taxon)}")
+        return self._evidence.place(number)
 
-    @cached_property
-    def _blame(self) -> Callable[[int], Mapping[int, Topology[int]]]:
-        if not (diagnose := self._study.method.diagnose):
-            raise SupertreeError(f"the method {self.method} cannot explain its results")
-        return diagnose(self._study.problem, self._kept_numbers)
+    def pruned(self) -> list[Any]:
+        """The inputs as prepared, without the dropped taxa, each of its own type.
 
-    def report(self) -> str:
-        """A tab-separated table with a row for every taxon: its fate, and the conflict behind it."""
+        Those left empty are omitted.
+        """
+        study, kept = self._evidence.study, set(self.kept)
+        cuts = (Tree(**vars(study.input(index).restrict(kept))) for index in range(len(study.trees)))
+        return [self._hosts.like(index, cut) for index, cut in enumerate(cuts) if cut.taxa]
+
+    def report(self, by: Literal["taxon", "branch", "tree"] = "taxon") -> str:
+        """A tab-separated table, with a row for every taxon, inner branch or input tree."""
         from bio_supertree.display.report import tabulate
 
-        return tabulate(self._study, self.kept, self.explain)
+        return tabulate(self._evidence, self._tree, by)
 
     def draw(self, width: int = 100) -> str:
         """The tree as text, for a terminal."""
@@ -105,22 +118,37 @@ class Result:
 
         return draw(self._tree, width)
 
-    def plot(self, path: PathName | None = None) -> Figure:
-        """Draw the supertree beside the inputs, with dropped taxa marked; save it if given a path."""
-        from bio_supertree.display.figure import plot, save
+    def plot(
+        self,
+        path: PathName | None = None,
+        *,
+        view: Literal["supertree", "inputs", "tanglegram"] | None = None,
+        size: tuple[float, float] | None = None,
+        dpi: float | None = None,
+    ) -> Figure:
+        """Draw a figure, and save it if given a path.
 
-        inputs = [
-            self._study.as_tree(topology, like=tree)
-            for tree, topology in zip(self._study.trees, self._study.topologies)
-            if topology.taxa
-        ]
-        figure = plot(self._tree, inputs, self._headline())
-        if path is not None:
-            save(figure, path)
-        return figure
+        Parameters
+        ----------
+        view
+            The ``"supertree"`` alone with its evidence; the supertree beside its ``"inputs"``; or a
+            ``"tanglegram"``, which is the default for two inputs.
+        size, dpi
+            Width and height in inches, and the resolution of a PNG.
+        """
+        from bio_supertree.display.figure import plot
+
+        return plot(self._evidence, self._tree, self._headline(), path, view, size, dpi)
+
+    def _not_kept(self, taxon: Any, function: str, consequence: str) -> int:
+        taxa = self._evidence.study.taxa
+        number = taxa.one(taxon, function)
+        if number in self._evidence.answer.kept:
+            raise InputError(f"{function}: {taxa.labels[number]!r} was kept, so {consequence}")
+        return number
 
     def _headline(self) -> str:
-        rooting, weighted = "rooted" if self.rooted else "unrooted", self._study.weights.given
+        rooting, weighted = "rooted" if self.rooted else "unrooted", self._evidence.study.weights.given
         kept = f"kept {self.size} of {self.size + len(self.dropped)} taxa"
         if weighted:
             kept += f", weight {self.weight}"
@@ -133,55 +161,11 @@ class Result:
             self._headline(),
             f"solver: {self.solver}, {self.seconds:.2f} s" + (", interrupted" if self.interrupted else ""),
         ]
-        return "\n".join([*lines, f"dropped: {some_of(self.dropped, 12) or 'none'}", *self._notes()])
-
-    def _notes(self) -> list[str]:
-        study, notes = self._study, list(self._study.notes)
-        lost = self.size < len(study.problem.taxa)
-        if lost and "min_length" not in study.given and (count := count_lengthless(study.trees)):
-            notes.append(
-                f"{count} inner branches of the inputs have next to no length, as between identical "
-                f"sequences; "
-                f"{spelt('min_length')} {NO_LENGTH:g} collapses them"
-            )
-        return notes
+        return "\n".join([*lines, f"dropped: {some_of(self.dropped, 12) or 'none'}", *self.notes])
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
         from bio_supertree.display.notebook import as_html
 
-        return as_html(self._headline(), self._tree, self.dropped)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_blame"}
-
-
-def conclude(study: Study, outcome: Outcome, hosts: Hosts) -> Result:
-    """Simplify and verify a solver's tree, and put it in the caller's terms."""
-    began = time.monotonic() - outcome.seconds
-    problem, method, weights = study.problem, study.method, study.weights
-    topology = method.simplify(outcome.tree, problem) if method.simplify else outcome.tree
-    kept = set(topology.taxa)
-    if len(kept) < len(topology.taxa) or not study.required <= kept <= problem.taxa:
-        raise SupertreeError(f"the solver {outcome.solver!r} returned a tree with the wrong taxa")
-    tree = study.as_tree(topology)
-    study.verify(tree)
-    weight = problem.weigh(kept)
-    return Result(
-        tree=hosts.like_first(tree),
-        kept=study.labels(kept),
-        dropped=study.labels(set(range(len(study.taxa.labels))) - kept),
-        excluded=study.labels(study.excluded),
-        method=method.name,
-        rooted=problem.rooted,
-        solver=outcome.solver,
-        optimal=weight == outcome.bound,
-        upper_bound=weights.most_taxa(problem.taxa, outcome.bound),
-        weight=weights.in_user_terms(weight),
-        weight_bound=weights.in_user_terms(outcome.bound),
-        seconds=time.monotonic() - began,
-        interrupted=outcome.interrupted,
-        _tree=tree,
-        _study=study,
-    )
+        return as_html(self._evidence, self._tree, self._headline(), self.dropped)

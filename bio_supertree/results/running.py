@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from numbers import Real
 from typing import NamedTuple
 
@@ -12,23 +12,11 @@ from bio_supertree.errors import IncompleteSearchError, InputError, SupertreeErr
 from bio_supertree.plugins.hooks import Solver
 from bio_supertree.plugins.registry import registry
 from bio_supertree.results.explanation import describe
+from bio_supertree.results.progress import PROGRESS_SECONDS, Progress
 from bio_supertree.study.study import Study, without
 from bio_supertree.study.weights import insist
 from bio_supertree.trees.problem import Problem, Stop, Tracker
 from bio_supertree.trees.topology import Topology
-
-PROGRESS_SECONDS = 0.2
-
-
-@dataclass(frozen=True)
-class Progress:
-    """Where a run stands, as the `progress` callback gets it. The fields are those of `Result`."""
-
-    size: int
-    upper_bound: int
-    weight: float
-    weight_bound: float
-    seconds: float
 
 
 class Outcome(NamedTuple):
@@ -41,7 +29,7 @@ class Outcome(NamedTuple):
     interrupted: bool
 
 
-def allowance(time_limit: float | None) -> float:
+def as_seconds(time_limit: float | None) -> float:
     """A time limit as seconds."""
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"time_limit must be a number of seconds, or None for no limit, not {time_limit!r}")

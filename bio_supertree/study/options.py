@@ -51,6 +51,14 @@ class Steering(Excluding, total=False):
     weights: Annotated[TableSource | None, Flag("file", "FILE", "maximise weight: rows of taxon and weight")]
 
 
+class Finishing(TypedDict, total=False):
+    """Options that change what the returned tree carries."""
+
+    lengths: Annotated[bool, Flag("switch", "", "fit branch lengths, or dates, to the inputs' own")]
+    annotate: Annotated[bool, Flag("switch", "", "put the evidence for each branch on the tree")]
+    forced_only: Annotated[bool, Flag("switch", "", "keep only the branches that every valid tree has")]
+
+
 class VerifyOptions(Preparing, total=False):
     """What `verify` takes."""
 
@@ -63,7 +71,7 @@ class KernelOptions(Preparing, Steering, total=False):
     """What `kernel` takes."""
 
 
-class Options(KernelOptions, total=False):
+class Options(KernelOptions, Finishing, total=False):
     """What the functions that return a tree take."""
 
 

@@ -9,7 +9,7 @@ from typing import Unpack
 from bio_supertree.errors import InputError, VerificationError, some_of
 from bio_supertree.plugins.hooks import Method
 from bio_supertree.plugins.registry import registry
-from bio_supertree.study.options import Names, Options, given
+from bio_supertree.study.options import Names, Options, given, spelt
 from bio_supertree.study.overlap import warn_of_poor_overlap
 from bio_supertree.study.preparation import prepare
 from bio_supertree.study.settings import own_settings
@@ -47,6 +47,8 @@ class Study:
         for note in self.notes:
             _listener.get()(note)
         self.given = frozenset(given(options, Options))
+        if "lengths" in self.given and not any(any(tree.lengths[:-1]) for tree in self.trees):
+            raise InputError(f"{spelt('lengths')}: no input tree has branch lengths to fit")
         self.taxa = Taxa([])
         # The inputs as prepared, with the excluded taxa still in.
         self.topologies = [self.taxa.number(tree) if tree.taxa else Topology.star([]) for tree in self.trees]

@@ -3,7 +3,7 @@
 import math
 import os
 from bisect import bisect_right
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
@@ -12,6 +12,9 @@ from numbers import Real
 from bio_supertree.errors import InputError
 from bio_supertree.study.options import TableSource
 from bio_supertree.study.taxa import Taxa
+from bio_supertree.trees.tree import Tree
+
+FINEST = 10**9  # so that 0.1 is a tenth and 1/3 a third, as they were typed
 
 
 class Weights:
@@ -70,3 +73,17 @@ def insist(weights: Iterable[int], required: Collection[int]) -> tuple[tuple[int
     for taxon in required:
         raised[taxon] += bonus
     return tuple(raised), bonus * len(required)
+
+
+def tree_weights(trees: Sequence[Tree]) -> list[int]:
+    """The trees' own weights in whole units. A tree with none weighs 1."""
+    if all(tree.weight is None for tree in trees):
+        return [1] * len(trees)
+    exact = []
+    for tree in trees:
+        if tree.weight is not None and not 0 <= tree.weight < math.inf:
+            raise InputError(f"{tree.citation}: its weight is {tree.weight:g}, but must be zero or more")
+        exact.append(Fraction(1 if tree.weight is None else tree.weight).limit_denominator(FINEST))
+    scale = math.lcm(*{weight.denominator for weight in exact})
+    unit = max(Fraction(1, scale), Fraction(sum(exact), 2**50))  # sums must fit a machine word
+    return [round(weight / unit) for weight in exact]

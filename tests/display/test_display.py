@@ -4,6 +4,7 @@ import random
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.image import imread
 
 import bio_supertree as bs
 from tests.examples import caterpillar, labels, parse, related_collection
@@ -66,3 +67,34 @@ def test_report(result):
         ["'=1+1", "kept"],
         ["c", "dropped"],
     ]
+
+
+def texts(figure):
+    return [text.get_text() for text in figure.axes[0].texts]
+
+
+def test_the_supertree_view(tmp_path):
+    trees = parse("[&R] (((a_1:1,b:1):1,c:2):1,d:3); [&R] ((a_1:2,x:2):1,d:3);")
+    figure = bs.supertree(trees, lengths=True).plot(tmp_path / "a.png", view="supertree", size=(4, 3), dpi=50)
+    assert imread(tmp_path / "a.png").shape[:2] == (150, 200)
+    assert [text.get_style() for text in figure.axes[0].texts if text.get_text() == "a 1"] == ["italic"]
+    assert "Dashed" in " ".join(texts(figure))
+    assert "Dashed" not in " ".join(texts(bs.supertree(trees, forced_only=True).plot(view="supertree")))
+    for options in ({"view": "side"}, {"size": (0, 3)}, {"dpi": "fine"}):
+        with pytest.raises(bs.InputError, match=next(iter(options))):
+            bs.supertree(trees).plot(**options)
+
+
+@pytest.mark.parametrize("rooted", [True, False])
+def test_in_a_tanglegram_the_lines_of_kept_taxa_do_not_cross(rooted):
+    result = bs.supertree(related_collection(random.Random(0), 2, 40, collapse=0.2), rooted=rooted)
+    order = [text for text in texts(result.plot()) if text in result.kept]
+    assert order[: result.size] == order[result.size :]
+
+
+def test_large_trees_are_folded_and_the_dropped_still_named():
+    result = bs.supertree(related_collection(random.Random(0), 2, 1000, moves=5), rooted=True)
+    page = [text.text for text in ElementTree.fromstring(result._repr_html_()).iterfind(".//{*}text")]
+    for names in [page, *(texts(result.plot(view=view)) for view in ("supertree", "inputs", "tanglegram"))]:
+        assert set(result.dropped) <= set(names)
+        assert len(names) < 500

@@ -1,9 +1,9 @@
 """From a solver's tree to the final one: graft the free taxa, then contract what nothing demands."""
 
 from collections import defaultdict
-from itertools import accumulate
 
 from bio_supertree.solvers.core.guide import Guide
+from bio_supertree.solvers.core.projection import paths
 from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.topology import Topology, flatten, postorder
 
@@ -64,8 +64,8 @@ def least_resolved(tree: Topology[int], problem: Problem) -> Topology[int]:
             return tree  # it is that input, restricted
     guide = Guide(tree)
     duties: dict[int, list[set[int]]] = defaultdict(list)
-    for given in problem.trees:
-        for path in _paths(guide, given.restrict(kept), problem.rooted):
+    for given in dict.fromkeys(given.restrict(kept) for given in problem.trees):
+        for path in (set(each.shown_by) for each in paths(guide, given, problem.rooted) if each.is_inner):
             for node in path:
                 duties[node].append(path)
     needed = []
@@ -76,26 +76,3 @@ def least_resolved(tree: Topology[int], problem: Problem) -> Topology[int]:
             for path in duties[node]:
                 path.remove(node)
     return Topology(tree.taxa, (*needed, *tree.clades[-1:]))
-
-
-def _paths(guide: Guide, given: Topology[int], rooted: bool) -> list[set[int]]:
-    """For each inner edge of `given`, the nodes of the supertree whose edges show it."""
-    given = given if rooted else given.unroot()
-    if len(given.clades) < 2:
-        return []
-    # Sums of 1, x and x squared over tip positions x tell a run of tips from any other set.
-    base = len(given.taxa) + 1
-    codes = [1 + base * tip + base**3 * tip * tip for tip in range(len(given.taxa))]
-    before = list(accumulate(codes, initial=0))
-    sums = {guide.tip_of[taxon]: code for taxon, code in zip(given.taxa, codes)}
-    for node in list(sums):
-        while (node := guide.parents[node]) >= 0 and node not in sums:
-            sums[node] = 0
-    paths: dict[int, set[int]] = {before[stop] - before[start]: set() for start, stop in given.clades[:-1]}
-    for node in sorted(sums)[:-1]:
-        sums[guide.parents[node]] += sums[node]
-        if sums[node] in paths:
-            paths[sums[node]].add(node)
-        elif not rooted and before[-1] - sums[node] in paths:
-            paths[before[-1] - sums[node]].add(node)
-    return list(paths.values())

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 
+from bio_supertree.solvers.core.guide import Guide
 from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.topology import Topology
 
@@ -157,6 +158,16 @@ class MaskTree:
     def as_given(self) -> Subtree:
         """The whole tree, rooted as it came."""
         return self.rooted(self._given)
+
+    def rooted_by(self, guide: Guide) -> Subtree:
+        """The whole tree, rooted where a valid supertree says."""
+        return self.rooted(self.position_by(guide))
+
+    def position_by(self, guide: Guide) -> int:
+        """That position."""
+        span, on_edge = guide.root_of(self.topology)
+        vertex = self.spans.index(span)
+        return self.edge(vertex, self.parent[vertex]) if on_edge else vertex
 
     def rooted_behind(self, subtree: Subtree) -> Subtree:
         """Only what holds wherever outside `subtree` the root may be: that it is a clade."""

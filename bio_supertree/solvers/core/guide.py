@@ -9,6 +9,7 @@ class Guide:
     """A rooted tree, indexed for questions about common ancestors."""
 
     def __init__(self, tree: Topology[int]) -> None:
+        self.tree = tree
         self.tip_of = {taxon: tip for tip, taxon in enumerate(tree.taxa)}
         self.parents = tree.parents()
         self.spans = tree.spans()

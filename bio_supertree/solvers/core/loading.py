@@ -23,6 +23,7 @@ Value = TypeVar("Value")
 POLL_SECONDS = 0.02
 THREAD_NAME = "bio_supertree kernel"
 PLAIN_SECONDS = 1.5  # what a process may spend on uncompiled kernels before it compiles them
+BRIEF_SECONDS = 0.15  # far less than it takes to load Numba
 
 _loaded: dict[Callable[..., Any], Any] = {}
 _plain_seconds = 0.0
@@ -38,13 +39,15 @@ def load(function: Function, tick: Callable[[], None], plain_seconds: float = ma
     """The kernel, ready to call. Compiled or not, it gives the same answers.
 
     `plain_seconds` is about how long the job would take uncompiled. A short one is run that way if
-    the cache lacks the kernel, which is far quicker than compiling it.
+    the cache lacks the kernel, which is far quicker than compiling it, and a brief one in any case.
     """
     global _plain_seconds
     if function not in _loaded:
         if is_compiler_off():
             return _plain(function)
-        if _plain_seconds + plain_seconds <= PLAIN_SECONDS and not Entry(function).read():
+        if _plain_seconds + plain_seconds <= PLAIN_SECONDS and (
+            plain_seconds < BRIEF_SECONDS or not Entry(function).read()
+        ):
             _plain_seconds += plain_seconds + POLL_SECONDS
             return clock.stopped()(_plain(function))  # it stands in for a compile
         run(tick, lambda halt: _fetch(function))

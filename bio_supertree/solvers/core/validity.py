@@ -86,9 +86,7 @@ class Checker:
         overlaps = sorted(((tree.mask & known).bit_count(), tree.index) for tree in waiting)[::-1]
         enough = min(overlaps[0][0], max(3, overlaps[0][0] // 4))
         for tree in [self.forest.trees[index] for overlap, index in overlaps if overlap >= enough]:
-            span, on_edge = guide.root_of(tree.topology)
-            vertex = tree.spans.index(span)
-            self._positions[tree] = tree.edge(vertex, tree.parent[vertex]) if on_edge else vertex
+            self._positions[tree] = tree.position_by(guide)
 
     def _blame(self, conflicts: list[Conflict], placed: dict[MaskTree, int], alive: int) -> list[list[int]]:
         """The conflicts that no roots can mend. If there are none, move roots to mend the others."""

@@ -1,0 +1,57 @@
+"""A valid tree set against the inputs: what all the evidence starts from."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from bio_supertree.solvers.core.guide import Guide
+from bio_supertree.solvers.core.projection import Path, paths
+from bio_supertree.study.study import Study
+from bio_supertree.trees.topology import Topology
+
+
+class Answer:
+    """The tree on numbers, before any branch is collapsed for `forced_only`."""
+
+    def __init__(self, study: Study, tree: Topology[int], overruled: Sequence[int] = ()) -> None:
+        self.study, self.problem, self.overruled = study, study.problem, frozenset(overruled)
+        self.tree = tree
+        self.kept = frozenset(tree.taxa)
+        self.obeyed = [index for index in range(len(study.trees)) if index not in self.overruled]
+        self._paths: dict[Topology[int], list[Path]] = {}
+
+    @cached_property
+    def guide(self) -> Guide:
+        """The tree, indexed."""
+        return Guide(self.tree)
+
+    @cached_property
+    def cuts(self) -> list[Topology[int]]:
+        """Each input on the kept taxa."""
+        return [given.restrict(self.kept) for given in self.problem.trees]
+
+    @cached_property
+    def inner(self) -> list[int]:
+        """The clades that stand for an inner branch. Unrooted, the halves at a root count once."""
+        count = len(self.tree.clades if self.problem.rooted else self.tree.unroot().clades)
+        return list(range(count - 1))
+
+    @cached_property
+    def homes(self) -> dict[int, list[int]]:
+        """For each taxon that was not kept, the indexes of the inputs that have it."""
+        found: dict[int, list[int]] = {
+            t: [] for t in range(len(self.study.taxa.labels)) if t not in self.kept
+        }
+        for index, given in enumerate(self.study.topologies):
+            for taxon in given.taxa:
+                if taxon in found:
+                    found[taxon].append(index)
+        return found
+
+    def paths(self, index: int) -> list[Path]:
+        """Where the branches of an input lie on the tree."""
+        if (cut := self.cuts[index]) not in self._paths:
+            self._paths[cut] = paths(self.guide, cut, self.problem.rooted)
+        return self._paths[cut]
+
+    def __reduce__(self) -> tuple[type["Answer"], tuple[object, ...]]:
+        return Answer, (self.study, self.tree, sorted(self.overruled))

@@ -1,0 +1,58 @@
+"""From a solver's outcome to a `Result`: simplified, verified, and in the caller's terms."""
+
+import time
+
+from bio_supertree.errors import SupertreeError
+from bio_supertree.results.answer import Answer
+from bio_supertree.results.evidence import Evidence
+from bio_supertree.results.progress import Listener, Progress, Steps
+from bio_supertree.results.result import Result
+from bio_supertree.results.running import Outcome
+from bio_supertree.study.inputs import Hosts
+from bio_supertree.study.study import Study
+
+
+def conclude(
+    study: Study, outcome: Outcome, hosts: Hosts, seconds: float, progress: Listener | None = None
+) -> Result:
+    """`seconds` is the time limit, which deciding the forced branches gets afresh."""
+    began = time.monotonic() - outcome.seconds
+    answer, problem, weights = _checked(study, outcome), study.problem, study.weights
+    weight = problem.weigh(answer.kept)
+    final = Progress(
+        len(answer.kept),
+        weights.most_taxa(problem.taxa, outcome.bound),
+        weights.in_user_terms(weight),
+        weights.in_user_terms(outcome.bound),
+        outcome.seconds,
+    )
+    evidence = Evidence(answer, 0 if outcome.interrupted else seconds, Steps(final, progress))
+    tree = evidence.finished_tree()
+    return Result(
+        tree=hosts.like_first(tree),
+        kept=study.labels(answer.kept),
+        dropped=study.labels(set(range(len(study.taxa.labels))) - answer.kept),
+        excluded=study.labels(study.excluded),
+        method=problem.method,
+        rooted=problem.rooted,
+        solver=outcome.solver,
+        optimal=weight == outcome.bound,
+        upper_bound=final.upper_bound,
+        weight=final.weight,
+        weight_bound=final.weight_bound,
+        seconds=time.monotonic() - began,
+        interrupted=outcome.interrupted or evidence.steps.interrupted,
+        _tree=tree,
+        _evidence=evidence,
+        _hosts=hosts,
+    )
+
+
+def _checked(study: Study, outcome: Outcome) -> Answer:
+    problem, method = study.problem, study.method
+    tree = method.simplify(outcome.tree, problem) if method.simplify else outcome.tree
+    kept = set(tree.taxa)
+    if len(kept) < len(tree.taxa) or not study.required <= kept <= problem.taxa:
+        raise SupertreeError(f"the solver {outcome.solver!r} returned a tree with the wrong taxa")
+    study.verify(study.as_tree(tree))
+    return Answer(study, tree)

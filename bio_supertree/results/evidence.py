@@ -1,0 +1,115 @@
+"""All that can be asked about an answer, each part worked out when it is first needed."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from bio_supertree.results.answer import Answer
+from bio_supertree.results.branches import Branch, opponents, supporters
+from bio_supertree.results.explaining import Explainer
+from bio_supertree.results.forced import Forced
+from bio_supertree.results.placement import Placement, Placements
+from bio_supertree.results.progress import Steps
+from bio_supertree.trees.tree import Tree, or_empty
+
+if TYPE_CHECKING:
+    from bio_supertree.results.lengths.fitting import Fit
+
+FORCED_WORDS = {True: "yes", False: "no", None: "undecided"}
+
+
+class Evidence:
+    """`seconds` is the time that deciding the forced branches may take, unless a call says otherwise."""
+
+    def __init__(self, answer: Answer, seconds: float, steps: Steps) -> None:
+        self.answer, self.study, self.steps = answer, answer.study, steps
+        self.forced = Forced(answer)
+        self.shown = answer.inner  # the clades that the caller's tree has
+        self._seconds, self._has_tried = seconds, False
+
+    @cached_property
+    def supporters(self) -> list[list[int]]:
+        """By clade, the indexes of the inputs."""
+        return supporters(self.answer)
+
+    @cached_property
+    def opponents(self) -> list[list[int]]:
+        """By clade, the indexes of the inputs."""
+        return opponents(self.answer)
+
+    @cached_property
+    def explainer(self) -> Explainer:
+        """For the dropped taxa."""
+        return Explainer(self.answer)
+
+    @cached_property
+    def placements(self) -> Placements:
+        """For the dropped taxa."""
+        return Placements(self.answer)
+
+    @cached_property
+    def fit(self) -> "Fit | None":
+        """The lengths, if they were asked for."""
+        if "lengths" not in self.study.given:
+            return None
+        from bio_supertree.results.lengths.fitting import fit_lengths
+
+        return fit_lengths(self.answer)
+
+    def verdicts(self, seconds: float | None = None) -> dict[int, bool]:
+        """Whether each clade is forced, as far as is decided. Only a new time limit starts a second try."""
+        if seconds is not None or not self._has_tried:
+            self._has_tried = True
+            self.forced.decide(self.supporters, self._seconds if seconds is None else seconds, self.steps)
+        return self.forced.verdicts
+
+    def finished_tree(self) -> Tree:
+        """The tree as the options ask for it."""
+        tree = self.study.as_tree(self.answer.tree)
+        if self.fit:
+            tree = replace(tree, lengths=or_empty(self.fit.lengths))
+        if "annotate" in self.study.given:
+            unmarked = [None] * (len(tree.clades) - len(self.answer.inner))
+            support = [float(len(self.supporters[clade])) for clade in self.answer.inner]
+            notes = list(map(self._annotations, self.answer.inner))
+            tree = replace(
+                tree, support=or_empty([*support, *unmarked]), annotations=or_empty([*notes, *unmarked])
+            )
+        if "forced_only" in self.study.given:
+            self.shown = [clade for clade in self.answer.inner if self.verdicts().get(clade)]
+            flat = tree.collapse(set(tree.clades).difference(tree.clades[clade] for clade in self.shown))
+            tree = Tree(**vars(flat))
+        return tree
+
+    def branches(self, tree: Tree, seconds: float | None) -> tuple[Branch, ...]:
+        """Those of the finished tree."""
+        verdicts, inputs = self.verdicts(seconds), self.study.trees.__getitem__
+        lengths = dict(zip(tree.spans(), tree.lengths))
+        return tuple(
+            Branch(
+                tuple(map(inputs, self.supporters[clade])),
+                tuple(map(inputs, self.opponents[clade])),
+                verdicts.get(clade),
+                lengths.get(span := self.answer.tree.clades[clade]),
+                _span=span,
+                _labels=tree.taxa,
+            )
+            for clade in self.shown
+        )
+
+    def place(self, taxon: int) -> Placement:
+        """For a taxon that some input has and the tree lacks."""
+        vote, inputs = self.placements.vote(taxon), self.study.trees.__getitem__
+        votes = tuple(map(inputs, vote.supporters)), tuple(map(inputs, vote.opponents))
+        sister = self.study.labels(self.placements.sister(vote))
+        return Placement(self.study.taxa.labels[taxon], sister, *votes, in_polytomy=not vote.on_edge)
+
+    def _annotations(self, clade: int) -> dict[str, Any]:
+        return {
+            "supported_by": len(self.supporters[clade]),
+            "contradicted_by": len(self.opponents[clade]),
+            "forced": FORCED_WORDS[self.verdicts().get(clade)],
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("explainer", "placements")}

@@ -1,0 +1,52 @@
+"""Finding the conflict behind each dropped taxon, and the vote on it."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+from bio_supertree.errors import SupertreeError
+from bio_supertree.plugins.registry import registry
+from bio_supertree.results.answer import Answer
+from bio_supertree.results.explanation import Explanation, describe
+from bio_supertree.results.witnesses import Witnesses
+from bio_supertree.trees.topology import Topology
+
+
+class Explainer:
+    """Explains each taxon once."""
+
+    def __init__(self, answer: Answer) -> None:
+        self._answer, self._witnesses = answer, Witnesses(answer)
+        self._known: dict[int, Explanation] = {}
+
+    def explain(self, taxon: int) -> Explanation:
+        """For a taxon that was not kept."""
+        if taxon not in self._known:
+            self._known[taxon] = self._explain(taxon)
+        return self._known[taxon]
+
+    def _explain(self, taxon: int) -> Explanation:
+        answer, methods = self._answer, registry().methods
+        if taxon not in answer.problem.taxa:
+            return describe(answer.study, taxon, {})
+        homes = answer.homes[taxon]
+        guilty: Mapping[int, Topology[int]] = {}
+        if methods.is_builtin(answer.problem.method):
+            guilty = self._witnesses.conflict(taxon, homes)
+        with methods.blame(answer.problem.method):
+            guilty = guilty or self._blame(taxon)
+        voters = (
+            homes if all(taxon in cut.taxa for cut in guilty.values()) else range(len(answer.problem.trees))
+        )
+        agreeing = (
+            self._witnesses.agreeing(guilty.values(), voters)
+            if len(voters) > len(guilty)
+            else [[0]] * len(guilty)
+        )
+        return describe(answer.study, taxon, guilty, list(map(len, agreeing)))
+
+    @cached_property
+    def _blame(self) -> Callable[[int], Mapping[int, Topology[int]]]:
+        method = self._answer.study.method
+        if not method.diagnose:
+            raise SupertreeError(f"the method {method.name} cannot explain its results")
+        return method.diagnose(self._answer.problem, self._answer.kept)

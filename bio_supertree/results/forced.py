@@ -1,0 +1,67 @@
+"""Which branches of an answer are forced, within a limit on time or on work."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from bio_supertree.plugins.registry import registry
+from bio_supertree.results.answer import Answer
+from bio_supertree.results.progress import Steps
+from bio_supertree.solvers.forcing.decision import Decision, Verdicts
+from bio_supertree.trees.problem import Stop, Tracker
+from bio_supertree.trees.topology import Topology
+
+GLANCE_TIPS, GLANCE_WORK = 6000, 60_000
+
+
+class Forced:
+    """The verdicts so far, by clade. A later call goes on from there."""
+
+    def __init__(self, answer: Answer) -> None:
+        self._answer = answer
+        self.verdicts: dict[int, bool] = {}
+        self._is_possible = registry().methods.is_builtin(answer.problem.method)
+
+    def decide(self, supporters: Sequence[Sequence[int]], seconds: float, steps: Steps) -> None:
+        """Go on until all are decided, the time is up, or Ctrl-C."""
+        answer = self._answer
+        if not self._is_possible:
+            return
+        tracker = Tracker(answer.problem, time.monotonic() + seconds)
+        tracker.watch = lambda: steps.show(
+            "deciding which branches are forced", len(self.verdicts), len(answer.inner)
+        )
+        complete = {index for index, cut in enumerate(answer.cuts) if len(cut.taxa) == len(answer.kept)}
+        for clade in answer.inner if complete else ():
+            if not complete.isdisjoint(supporters[clade]):
+                self.verdicts[clade] = True
+        with steps.interruptible(), suppress(Stop):
+            self._record(self._search(tracker.tick, quickly=False))
+
+    def glance(self) -> int:
+        """How many branches a moment's work shows to be arbitrary, or were shown to be before."""
+        answer = self._answer
+        sizes = [len(answer.kept.intersection(given.taxa)) for given in answer.problem.trees[:GLANCE_TIPS]]
+        if (
+            self._is_possible
+            and not self.verdicts
+            and max(sizes) < len(answer.kept)
+            and sum(sizes) < GLANCE_TIPS
+        ):
+            with Tracker(answer.problem).aside(answer.problem, GLANCE_WORK) as tracker:
+                self._record(self._search(tracker.tick, quickly=True))
+        return list(self.verdicts.values()).count(False)
+
+    def _record(self, verdicts: Verdicts) -> None:
+        for clade, is_forced in verdicts:
+            self.verdicts[clade] = is_forced
+
+    def _search(self, tick: Callable[[int], None], quickly: bool) -> Verdicts:
+        answer = self._answer
+        if undecided := [clade for clade in answer.inner if clade not in self.verdicts]:
+            tick(0)
+            obeyed = tuple(dict.fromkeys(answer.cuts[index] for index in answer.obeyed))
+            problem = replace(answer.problem, trees=obeyed).only(answer.tree.taxa)
+            tree = Topology(tuple(range(len(answer.kept))), answer.tree.clades)
+            yield from Decision(problem, tree, tick).decide(undecided, quickly=quickly)

@@ -1,0 +1,99 @@
+"""Where a dropped taxon would go."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from bio_supertree.errors import SupertreeError, some_of
+from bio_supertree.plugins.registry import registry
+from bio_supertree.results.answer import Answer
+from bio_supertree.study.weights import tree_weights
+from bio_supertree.trees.problem import no_clock
+from bio_supertree.trees.topology import Span
+from bio_supertree.trees.tree import Tree
+
+
+@dataclass(frozen=True, repr=False)
+class Placement:
+    """The place on a supertree that most inputs accept for a taxon that it lacks.
+
+    Attributes
+    ----------
+    sister
+        The sorted labels of the kept taxa that it joins.
+    in_polytomy
+        Whether it joins them as one more child of their node, and not on the branch above.
+    supported_by, contradicted_by
+        Of the inputs that have the taxon, those that the tree would then fit, and the others.
+    """
+
+    taxon: str
+    sister: tuple[str, ...]
+    supported_by: tuple[Tree, ...]
+    contradicted_by: tuple[Tree, ...]
+    in_polytomy: bool
+
+    def __repr__(self) -> str:
+        relation = "in a polytomy with" if self.in_polytomy else "beside"
+        votes = f"{len(self.supported_by)} for, {len(self.contradicted_by)} against"
+        return f"{self.taxon} would go {relation} {some_of(self.sister)} ({votes})"
+
+
+class Vote(NamedTuple):
+    """The same in numbers: the span of a node of the tree, and indexes of inputs."""
+
+    span: Span
+    on_edge: bool
+    supporters: list[int]
+    opponents: list[int]
+
+
+class Placements:
+    """The votes on every dropped taxon, counted at once."""
+
+    def __init__(self, answer: Answer) -> None:
+        import numpy as np
+
+        from bio_supertree.solvers.core.placing import Placer
+        from bio_supertree.solvers.core.placing_kernel import START, STOP, TAXON, TREE
+
+        study = answer.study
+        if not registry().methods.is_builtin(study.problem.method):
+            raise SupertreeError(f"the method {study.problem.method} cannot place a taxon")
+        self._answer = answer
+        # Excluded taxa have a place too.
+        self._survey = Placer(replace(study.problem, trees=tuple(study.topologies)), no_clock).survey(
+            answer.tree
+        )
+        positions, _ = self._survey.best(
+            np.array(tree_weights(study.trees), np.int64), len(study.taxa.labels)
+        )
+        self._positions = positions.tolist()
+        vetoes = self._survey.vetoes
+        at = positions[vetoes[:, TAXON]]
+        self._against: dict[int, set[int]] = {}
+        for taxon, index in vetoes[(vetoes[:, START] <= at) & (at < vetoes[:, STOP])][
+            :, [TAXON, TREE]
+        ].tolist():
+            self._against.setdefault(taxon, set()).add(index)
+
+    def vote(self, taxon: int) -> Vote:
+        """The best place of a taxon that is in some input."""
+        against = self._against.get(taxon, set()) | self._answer.overruled
+        homes = self._answer.homes[taxon]
+        return Vote(
+            *self._survey.place(self._positions[taxon]),
+            [index for index in homes if index not in against],
+            [index for index in homes if index in against],
+        )
+
+    def sister(self, vote: Vote) -> Sequence[int]:
+        """The taxa that it joins; unrooted, the smaller side of its branch."""
+        taxa, (start, stop) = self._answer.tree.taxa, vote.span
+        if (
+            not self._answer.problem.rooted
+            and vote.on_edge
+            and len(taxa) < 2 * (stop - start) < 2 * len(taxa)
+        ):
+            return taxa[:start] + taxa[stop:]
+        return taxa[start:stop]

@@ -1,0 +1,172 @@
+"""Which inputs a supertree fits, and where each of those would not let each further taxon go.
+
+The supertree's nodes are numbered in postorder. Position 2v is at node v and 2v + 1 is on the edge
+above it, so the positions within a subtree are a run. An input puts a further taxon at one of its
+nodes, and so keeps it out of each branch around that node. Sets of taxa are known by the xor of
+their random codes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bio_supertree.solvers.core.kernels import Grid, Ints, kernel, lean
+from bio_supertree.solvers.core.packing import Packed
+
+TAXON, START, STOP, TREE = range(4)  # a veto: that tree keeps that taxon out of this run of positions
+KEY, LOW, TOP = range(3)  # a set of an input's taxa, and the lowest and highest node that has just those
+CODE, FORKS, PARENT, CHILD, SIBLING, HOME, END, HIGHEST = range(8)  # a node of an input
+
+
+class Stock(NamedTuple):
+    """The supertree, and the terms of the problem."""
+
+    parent: Ints
+    first: Ints  # the lowest node within each
+    node_of: Ints  # for each taxon; -1 if it is not in the supertree
+    codes: Ints
+    agreement: bool
+    rooted: bool
+
+
+@kernel
+def survey(trees: Packed, stock: Stock, fits: Ints, vetoes: Grid, halt: Ints) -> int:
+    """Set `fits`, and list the vetoes of those trees. Return how many there are, though not all may fit."""
+    slots, widest = 4, 0
+    while slots < 2 * len(stock.parent):
+        slots *= 2
+    for tree in range(len(fits)):
+        widest = max(widest, trees.tips[tree + 1] - trees.tips[tree])
+    table, sums = np.empty((slots, 3), np.int64), np.empty((len(stock.parent), 2), np.int64)
+    nodes = np.empty((2 * widest, 8), np.int64)
+    count = 0
+    for tree in range(len(fits)):
+        if halt[0]:
+            break
+        taxa = trees.taxa[trees.tips[tree] : trees.tips[tree + 1]]
+        spans = trees.spans[trees.clades[tree] : trees.clades[tree + 1]]
+        size = len(taxa) + len(spans)
+        _link(taxa, spans, stock, nodes)
+        fits[tree] = size == 0 or _is_fit(nodes, size, _index(taxa, stock, sums, table), table, stock)
+        if fits[tree] and size and nodes[size - 1, CODE]:
+            count = _list_vetoes(taxa, nodes, size, table, stock, tree, vetoes, count)
+    return count
+
+
+@lean
+def _link(taxa: Ints, spans: Grid, stock: Stock, nodes: Grid) -> None:
+    """Fill in the input's nodes. Only children that have taxa of the supertree are chained and counted."""
+    for tip in range(len(taxa)):
+        nodes[tip, CODE] = stock.codes[taxa[tip]] if stock.node_of[taxa[tip]] >= 0 else 0
+        nodes[tip, FORKS], nodes[tip, CHILD], nodes[tip, END], nodes[tip, HIGHEST] = 0, -1, tip + 1, tip
+    for clade in range(len(spans)):
+        node, start = len(taxa) + clade, spans[clade, 0]
+        at, code, forks, last = start, 0, 0, -1
+        while at < spans[clade, 1]:
+            child, at = nodes[at, HIGHEST], nodes[at, END]
+            nodes[child, PARENT] = node
+            if nodes[child, CODE]:
+                nodes[child, SIBLING], last = last, child
+                code, forks = code ^ nodes[child, CODE], forks + 1
+        nodes[node, CODE], nodes[node, FORKS], nodes[node, CHILD] = code, forks, last
+        nodes[start, HIGHEST], nodes[start, END] = node, at
+
+
+@lean
+def _slot(table: Grid, code: int) -> int:
+    slot = code & (len(table) - 1)
+    while table[slot, KEY] and table[slot, KEY] != code:
+        slot = (slot + 1) & (len(table) - 1)
+    return slot
+
+
+@lean
+def _index(taxa: Ints, stock: Stock, sums: Grid, table: Grid) -> int:
+    """Enter the supertree's clades, cut to these taxa, in the table. Return how many forks it then has."""
+    for slot in range(len(table)):
+        table[slot, KEY] = 0
+    for node in range(len(sums)):
+        sums[node, CODE] = sums[node, FORKS] = 0
+    for taxon in taxa:
+        if stock.node_of[taxon] >= 0:
+            sums[stock.node_of[taxon], CODE] = stock.codes[taxon]
+    forks = degree = 0
+    for node in range(len(sums)):
+        code, parent = sums[node, CODE], stock.parent[node]
+        if code:
+            slot = _slot(table, code)
+            if not table[slot, KEY]:
+                table[slot, KEY], table[slot, LOW] = code, node
+                degree = sums[node, FORKS]
+                forks += degree > 1
+            table[slot, TOP] = node
+            if parent >= 0:
+                sums[parent, CODE] ^= code
+                sums[parent, FORKS] += 1
+    return forks - (not stock.rooted and degree == 2)
+
+
+@lean
+def _is_fit(nodes: Grid, size: int, shown: int, table: Grid, stock: Stock) -> bool:
+    whole, forks, degree = nodes[size - 1, CODE], 0, 0
+    for node in range(size):
+        if nodes[node, FORKS] > 1:
+            forks, degree, code = forks + 1, nodes[node, FORKS], nodes[node, CODE]
+            if not table[_slot(table, code), KEY] and (
+                stock.rooted or not table[_slot(table, whole ^ code), KEY]
+            ):
+                return False
+    return not stock.agreement or shown == forks - (not stock.rooted and degree == 2)
+
+
+@lean
+def _list_vetoes(
+    taxa: Ints, nodes: Grid, size: int, table: Grid, stock: Stock, tree: int, vetoes: Grid, count: int
+) -> int:
+    whole, end = nodes[size - 1, CODE], 2 * len(stock.parent)
+    core = size - 1  # unrooted, what hangs above this node hangs from it
+    while not stock.rooted and nodes[core, FORKS] == 1:
+        core = nodes[core, CHILD]
+    for node in range(size - 1, -1, -1):
+        if not nodes[node, CODE]:
+            nodes[node, HOME] = nodes[nodes[node, PARENT], HOME]
+        else:
+            nodes[node, HOME] = core if nodes[node, CODE] == whole and not stock.rooted else node
+    for tip in range(len(taxa)):
+        home = nodes[tip, HOME]
+        if home == tip or home < len(taxa):
+            continue
+        has_up = stock.rooted or nodes[home, CODE] != whole
+        hard = stock.agreement and nodes[home, FORKS] + has_up > 2  # then it must be at the node itself
+        branch = nodes[home, CHILD]
+        while branch >= 0 or has_up:
+            is_up = branch < 0
+            near = nodes[home, CODE] if is_up else whole ^ nodes[branch, CODE]
+            start, stop, outside = _closed_run(table, stock, whole ^ near, near, is_up, hard)
+            for part in range(1 + outside):
+                low, high = (start, stop) if not outside else (stop, end) if part else (0, start)
+                if low < high:
+                    if count < len(vetoes):
+                        vetoes[count, TAXON], vetoes[count, TREE] = taxa[tip], tree
+                        vetoes[count, START], vetoes[count, STOP] = low, high
+                    count += 1
+            has_up, branch = has_up and not is_up, -1 if is_up else nodes[branch, SIBLING]
+    return count
+
+
+@lean
+def _closed_run(
+    table: Grid, stock: Stock, far: int, near: int, is_up: bool, hard: bool
+) -> tuple[int, int, int]:
+    """The positions beyond the branch from `near` to `far`, and if `hard` on it: a run, or all outside
+    one.
+    """
+    far_slot, near_slot = _slot(table, far), _slot(table, near)
+    outside = is_up
+    if not stock.rooted:
+        outside = table[near_slot, KEY] != 0 if hard else table[far_slot, KEY] == 0
+    slot = near_slot if outside else far_slot
+    if outside != hard:  # with the edges that make up the branch
+        return 2 * stock.first[table[slot, TOP]], 2 * table[slot, TOP] + 2, int(outside)
+    node = table[slot, LOW]
+    return 2 * stock.first[node], 2 * node + (stock.first[node] < node), int(outside)

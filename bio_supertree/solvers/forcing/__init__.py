@@ -1,0 +1,5 @@
+"""Which branches of a valid tree every valid tree on its taxa has.
+
+`intruders` decides that for rooted inputs in polynomial time. `decision` adds a search over the
+roots of unrooted ones, where even validity is NP-hard.
+"""

@@ -1,0 +1,143 @@
+"""Deciding the clades of a rooted tree, or the splits of an unrooted one."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from functools import cached_property
+
+from bio_supertree.solvers.core.blocks import build
+from bio_supertree.solvers.core.forest import Forest, Subtree
+from bio_supertree.solvers.core.greedy import sweep
+from bio_supertree.solvers.core.guide import Guide
+from bio_supertree.solvers.core.projection import fits, paths
+from bio_supertree.solvers.core.root_regions import Rootings, hung_from
+from bio_supertree.solvers.forcing.intruders import Intruders
+from bio_supertree.trees.problem import Problem
+from bio_supertree.trees.topology import Topology
+
+ANCHORS_TRIED = 4
+SETUP_WORK = 3  # for each tip
+
+Verdicts = Iterator[tuple[int, bool]]  # the index of a clade, and whether it is forced
+
+
+class Decision:
+    """For a problem whose taxa are the tips of the tree in order.
+
+    Unrooted, the tree has no two-child root.
+    """
+
+    def __init__(self, problem: Problem, tree: Topology[int], tick: Callable[[int], None]) -> None:
+        tick(SETUP_WORK * sum(len(given.taxa) for given in problem.trees))
+        self._problem, self._tree, self._tick = problem, tree, tick
+        self._forest = Forest(problem)
+
+    def decide(self, clades: Collection[int], *, quickly: bool = False) -> Verdicts:
+        """Verdicts as they are reached, given that the tree is valid. `quickly` may leave some out."""
+        undecided = set(clades)
+        anchors = self._forest.commonest(self._forest.mask)
+        for anchor in anchors[: 1 if self._problem.rooted or quickly else ANCHORS_TRIED]:
+            if not undecided:
+                return
+            hung = _Hung(self._tree, None if self._problem.rooted else anchor, self._tick)
+            roots, unsettled = start = self._start(anchor)
+            # The roots that the tree itself gives can only show a clade to be free, and none at all only
+            # forced.
+            guide = Guide(hung.tree)
+            trials = [
+                ([*roots, *(entry.tree.rooted_by(guide) for entry in unsettled)], False),
+                (start.known(), True),
+            ]
+            for known, provable in trials if unsettled else [(roots, None)]:
+                for clade, breaker in hung.examine(known, undecided):
+                    if provable is None or provable == (not breaker):
+                        undecided.remove(clade)
+                        yield clade, not breaker
+        while undecided and not quickly:
+            clade = min(undecided)
+            other = self.tree_without(clade)
+            settled = undecided - self._clades_shown_by(other) if other else {clade}
+            undecided -= settled
+            yield from ((each, other is None) for each in sorted(settled))
+
+    def tree_without(self, clade: int) -> Topology[int] | None:
+        """A valid tree that lacks the clade, if there is one. The tree itself need not be valid."""
+        forest, anchor = self._forest, self._anchor_for(clade)
+        hung = _Hung(self._tree, None if self._problem.rooted else anchor, self._tick)
+        stack = [iter([self._start(anchor)])]
+        while stack:
+            if not (rootings := next(stack[-1], None)):
+                stack.pop()
+                continue
+            known = rootings.known()
+            if sweep(forest, known, forest.mask, self._tick)[1]:
+                continue
+            [(_, breaker)] = hung.examine(known, [clade])
+            if not breaker:
+                continue
+            stated = [self._as_clade(breaker), self._as_clade(hung.mask)]
+            other = build([*known, *stated], forest.mask, self._tick)
+            guide = Guide(other)
+            self._tick(SETUP_WORK * sum(entry.tree.tips for entry in rootings.unsettled))
+            violated = (e for e in rootings.unsettled if not fits(guide, e.tree.topology, self._problem))
+            if not (entry := next(violated, None)):
+                return other
+            stack.append(rootings.narrowed(entry))
+        return None
+
+    def _start(self, anchor: int) -> Rootings:
+        if self._problem.rooted:
+            return Rootings([tree.as_given() for tree in self._forest.trees], [])
+        roots, unsettled = hung_from(self._forest, anchor, self._forest.mask)
+        return Rootings(roots, sorted(unsettled, key=lambda entry: -entry.tree.tips))
+
+    def _anchor_for(self, clade: int) -> int:
+        """The taxon that most of the trees with this branch have."""
+        votes = Counter(taxon for given in self._supporters.get(clade, ()) for taxon in given.taxa)
+        return max(self._forest.commonest(self._forest.mask), key=votes.__getitem__)
+
+    @cached_property
+    def _supporters(self) -> dict[int, list[Topology[int]]]:
+        guide = Guide(self._tree)
+        found: dict[int, list[Topology[int]]] = {}
+        for given in self._problem.trees:
+            for path in paths(guide, given, self._problem.rooted):
+                for node in path.shown_by if path.is_inner else ():
+                    found.setdefault(node - len(self._tree.taxa), []).append(given)
+        return found
+
+    def _clades_shown_by(self, other: Topology[int]) -> set[int]:
+        shown = paths(Guide(other), self._tree, self._problem.rooted)
+        return {node - len(other.taxa) for path in shown if path.shown_by for node in path.own}
+
+    def _as_clade(self, taxa: int) -> Subtree:
+        """A tree on all the taxa that says only this."""
+        root, clade = (Subtree(self._forest.trees[0], -1, -1, mask) for mask in (self._forest.mask, taxa))
+        root.inner, clade.inner = [clade], []
+        root.fans = clade.fans = False
+        return root
+
+
+class _Hung:
+    """The tree hung from a taxon, which makes each of its splits a clade; or as it is, if rooted."""
+
+    def __init__(self, tree: Topology[int], anchor: int | None, tick: Callable[[int], None]) -> None:
+        self.tree, size, shift = (
+            tree if anchor is None else tree.hang_from(anchor),
+            len(tree.taxa),
+            anchor or 0,
+        )
+        self._intruders = Intruders(self.tree, tick)
+        self._top = len(self.tree.clades) - (1 if anchor is None else 2)
+        self.mask = self._intruders.mask(self._top)
+        index = {span: clade for clade, span in enumerate(self.tree.clades)}
+        self._own = [
+            index[stop - shift, size + start - shift]
+            if anchor is not None and start <= anchor < stop
+            else index[(start - shift) % size, (start - shift) % size + stop - start]
+            for start, stop in tree.clades[:-1]
+        ]
+
+    def examine(self, roots: list[Subtree], clades: Collection[int]) -> Iterator[tuple[int, int]]:
+        """`Intruders.examine`, in the indexes of the tree as it came."""
+        back = {self._own[clade]: clade for clade in clades}
+        return ((back[clade], breaker) for clade, breaker in self._intruders.examine(roots, self._top, back))
