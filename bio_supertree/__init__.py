@@ -8,6 +8,7 @@ from bio_supertree.api.compiling import compile_kernels
 from bio_supertree.api.files import read_trees, write_trees
 from bio_supertree.api.optima import all_supertrees, kernel
 from bio_supertree.api.solving import masp, mcsp, methods, solver_names, supertree, verify
+from bio_supertree.api.tradeoff import rogues, tradeoff
 from bio_supertree.errors import (
     IncompleteSearchError,
     InputError,
@@ -53,9 +54,11 @@ __all__ = [
     "mcsp",
     "methods",
     "read_trees",
+    "rogues",
     "solve_many",
     "solver_names",
     "supertree",
+    "tradeoff",
     "verify",
     "write_trees",
 ]

@@ -99,3 +99,11 @@ def valid_trees(taxa, trees, method, rooted):
         }
         found = [tree for tree in larger.values() if is_valid(tree, trees, method, rooted)]
     return found
+
+
+def obeyable(trees, costs, allowance):
+    """Each list of trees that is left by some affordable choice of overruled ones."""
+    for size in range(len(trees)):
+        for overruled in combinations(range(len(trees)), size):
+            if sum(costs[index] for index in overruled) <= allowance:
+                yield [tree for index, tree in enumerate(trees) if index not in overruled]

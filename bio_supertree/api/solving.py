@@ -64,6 +64,8 @@ def supertree(
     weights
         Maximise total weight: a mapping from taxon to a positive number, or a table's path.
         Unlisted taxa weigh 1.
+    overrule, trust
+        The tree may violate so many inputs, or a share such as ``"5%"``; but not the trusted ones.
     lengths, annotate, forced_only
         Fit branch lengths; put the evidence on the branches; keep only those that are forced.
 

@@ -14,6 +14,7 @@ from bio_supertree.study.options import Finishing, Preparing, Steering, flags
 TASKS = {
     "all": "one tree for each maximum set of taxa",
     "kernel": "the taxa that are in every maximum tree",
+    "tradeoff": "a table of what each allowance gains; --report ranks the taxa, --plot draws the curve",
     "each": "solve each file on its own, in parallel",
     "distances": "for each pair of trees, how many shared taxa must go",
 }

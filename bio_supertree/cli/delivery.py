@@ -87,9 +87,16 @@ class Delivery:
         if options.json:
             keys = (*_KEYS, "weight", "weight_bound") if options.weights else _KEYS
             records = [{key: getattr(result, key) for key in keys} for result in results]
+            for record, result in zip(
+                records, results if options.overrule or options.task == "tradeoff" else ()
+            ):
+                record["overruled"] = [index + 1 for index in sorted(result._evidence.answer.overruled)]
             for record, extra in zip(records, extras):
                 record.update(extra)
-            self.write(options.json_file, "".join(map(as_json, records)))
+            self.write(
+                options.output if options.task == "tradeoff" else options.json_file,
+                "".join(map(as_json, records)),
+            )
 
     def write(self, path: str | None, text: str) -> None:
         """To a file; or to standard output, for no path or ``-``."""

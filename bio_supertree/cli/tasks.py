@@ -13,6 +13,7 @@ from bio_supertree.cli.console import Console
 from bio_supertree.cli.delivery import Delivery, as_json, as_output_failure
 from bio_supertree.cli.request import Request
 from bio_supertree.cli.usage import REPORTS
+from bio_supertree.formats.newick_writing import quote
 from bio_supertree.formats.tables import as_tsv
 from bio_supertree.plugins.registry import registry
 from bio_supertree.study.study import listening
@@ -90,6 +91,46 @@ class Command:
         self.delivery.write(self.options.output, text)
         self.console.tell(f"{len(taxa)} taxa are in every maximum tree")
 
+    def tradeoff(self) -> None:
+        """A row for each allowance."""
+        options = self.options
+        with listening(self.console.tell):
+            results = self._call(bs.tradeoff, progress=self.console.show_progress)
+        entries = bs.rogues(results)
+        gains = [[label for label in result.kept if entries[label] == result.overrule] for result in results]
+        gains[0] = []
+        if options.json:
+            self.delivery.records(
+                results, [{"allowance": r.overrule, "gained": g} for r, g in zip(results, gains)]
+            )
+        else:
+            rows = [
+                (
+                    r.overrule,
+                    r.size,
+                    r.upper_bound,
+                    ",".join(map(quote, gained)),
+                    "yes" if r.optimal else "no",
+                    len(r.overruled),
+                )
+                for r, gained in zip(results, gains)
+            ]
+            heading = "allowance", "size", "bound", "gained", "optimal", "overruled"
+            self.delivery.write(options.output, as_tsv([heading, *rows]))
+        if options.report:
+            ranks = [(label, "never" if entry is None else entry) for label, entry in entries.items()]
+            self.delivery.write(options.report, as_tsv([("taxon", "enters_at"), *ranks]))
+        if options.plot:
+            from bio_supertree.display import curve, figure
+
+            steps = [curve.Step(r.overrule, r.size, r.upper_bound, r.optimal) for r in results]
+            title = f"{options.method.upper()} of {len(self.request.trees)} trees on {len(entries)} taxa"
+            with as_output_failure():
+                figure.finish(curve.draw(steps, title, options.plot_size), options.plot, options.dpi)
+        self.console.tell(f"{sum(result.optimal for result in results)} of {len(results)} steps are proven")
+        if any(result.interrupted for result in results):
+            raise KeyboardInterrupt
+
     def each(self) -> None:
         """One tree for each file, in the order given."""
         with self._batch(bs.solve_many, self.request.collections, self.limit) as results:
@@ -161,4 +202,4 @@ class Command:
 
 
 def _record(why: bs.Explanation) -> dict[str, Any]:
-    return {key: getattr(why, key) for key in ("taxon", "reason", "taxa", "statements", "votes")}
+    return {key: getattr(why, key) for key in ("taxon", "reason", "taxa", "statements", "votes", "caveat")}

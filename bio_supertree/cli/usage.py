@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from bio_supertree.cli.arguments import build_parser
 from bio_supertree.plugins.registry import registry
-from bio_supertree.study.options import DistanceOptions, KernelOptions, Options, flags
+from bio_supertree.study.options import DistanceOptions, Finishing, KernelOptions, Options, flags, given
 
 REPORTS = {"report": "taxon", "branches": "branch", "tree_report": "tree"}
 TABLES = (*REPORTS, "pruned")  # what may take the place of the tree on standard output
@@ -15,6 +15,17 @@ _MEANINGLESS = {
     "tree": ("jobs", "scheduler"),
     "all": (*_ONE_RESULT, "jobs", "scheduler"),
     "kernel": (*_ONE_RESULT, "jobs", "scheduler", "format", *flags(Options).keys() - flags(KernelOptions)),
+    "tradeoff": (
+        "explain",
+        "draw",
+        "branches",
+        "tree_report",
+        "pruned",
+        "view",
+        "format",
+        "jobs",
+        "scheduler",
+    ),
     "each": _ONE_RESULT,
     "distances": (*_ONE_RESULT, "format", *flags(Options).keys() - flags(DistanceOptions)),
 }
@@ -49,6 +60,8 @@ def _fault(options: Namespace) -> str | None:
                 else f"cannot be used with --{options.task}"
             )
             return f"--{name.replace('_', '-')} {fault}"
+    if options.task == "tradeoff" and not options.json and given(vars(options), Finishing):
+        return "with --tradeoff the trees are only in --json, so options for them need that"
     for name in ("view", "plot_size", "dpi"):
         if getattr(options, name) and not options.plot:
             return f"--{name.replace('_', '-')} needs --plot"
@@ -66,6 +79,6 @@ def _fault(options: Namespace) -> str | None:
     printed = [f"--{name.replace('_', '-')} -" for name in TABLES if getattr(options, name) == "-"]
     if options.json and not options.json_file:
         printed.append("--json")
-    elif options.output == "-":
-        printed.append("-o -")
+    elif options.output == "-" or (options.task == "tradeoff" and not options.output):
+        printed.append("-o -" if options.output else "the table of --tradeoff")
     return f"{' and '.join(printed)} would share standard output" if len(printed) > 1 else None

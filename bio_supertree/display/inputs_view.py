@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from bio_supertree.display.page import MARGIN, Frame, Page, header_height, label_width, row_height
 from bio_supertree.display.sketch import Sketch, sketch, turned
-from bio_supertree.display.style import DROPPED, FAINT, caption
+from bio_supertree.display.style import DROPPED, FAINT, caption, overruling_words
 from bio_supertree.results.evidence import Evidence
 from bio_supertree.trees.topology import clade_keys
 from bio_supertree.trees.tree import Tree, cite
@@ -38,7 +38,7 @@ def beside(evidence: Evidence, tree: Tree, headline: str, size: Size) -> Figure:
         if sum(slots[each] for each in [*columns[-1], index]) > tallest:
             columns.append([])
         columns[-1].append(index)
-    words = caption(list(panels.values()), "Dropped taxa are orange.")
+    words = caption(list(panels.values()), "Dropped taxa are orange.") + overruling_words(evidence)
     if len(shown) < len(present):
         words.append(f"Shown: {len(shown)} of {len(present)} inputs, chosen to differ.")
     reach = REACH * (1 if longest <= 150 else 1.8)
@@ -67,7 +67,7 @@ def tanglegram(evidence: Evidence, tree: Tree, headline: str, size: Size) -> Fig
         )
     drawn = [sketch(side, kept) for side in sides]
     rows = max(len(each.rows) for each in drawn)
-    words = caption(drawn, "Dropped taxa and their lines are orange.")
+    words = caption(drawn, "Dropped taxa and their lines are orange.") + overruling_words(evidence)
     words.append("Grey lines join the kept taxa that both trees have.")
     natural = row_height(rows)
     width = size[0] if size else sum(label_width(each, natural) for each in drawn) + 4.5 + min(8.0, rows / 35)

@@ -5,7 +5,7 @@ from html import escape
 
 from bio_supertree.display.grafts import with_dropped
 from bio_supertree.display.sketch import Point, Sketch, sketch
-from bio_supertree.display.style import DROPPED, caption
+from bio_supertree.display.style import DROPPED, caption, overruling_words
 from bio_supertree.errors import some_of
 from bio_supertree.results.evidence import Evidence
 from bio_supertree.trees.tree import Tree
@@ -16,7 +16,9 @@ ROW, WIDTH, LETTER = 15, 300, 7  # pixels
 def as_html(evidence: Evidence, tree: Tree, headline: str, dropped: Sequence[str]) -> str:
     """The summary, the dropped taxa, and the tree, folded if it is large."""
     drawn = sketch(with_dropped(evidence, tree).tree, set(tree.taxa), to_scale=True)
-    words = caption([drawn], "Dropped taxa are orange, at the place that most inputs accept.")
+    words = caption(
+        [drawn], "Dropped taxa are orange, at the place that most inputs accept."
+    ) + overruling_words(evidence)
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{escape(headline)}</strong></p>'
         f"<p>Dropped: {escape(some_of(dropped, 50)) or 'none'}</p><p>{escape(' '.join(words))}</p>"

@@ -37,8 +37,12 @@ def _by_taxon(evidence: Evidence, tree: Tree) -> Iterator[Row]:
                 conflicts[taxon] = _conflict(evidence, taxon)
     yield (
         *("taxon", "status", "weight", "input_trees", "conflicts_with", "evidence"),
-        *("left_out_of", "vote", "sister", "trees_for", "trees_against"),
+        *("left_out_of", "vote", "sister", "trees_for", "trees_against", "overruled_trees"),
     )
+    overruled: dict[int, list[int]] = {}
+    for index in sorted(answer.overruled):
+        for taxon in study.topologies[index].taxa:
+            overruled.setdefault(taxon, []).append(index)
     unexplained = "", "none: interrupted" if evidence.steps.interrupted else "", ""
     shown = {weight: study.weights.in_user_terms(weight) for weight in set(study.weights.of)}
     for taxon, label in sorted(enumerate(study.taxa.labels), key=lambda entry: entry[1]):
@@ -54,15 +58,17 @@ def _by_taxon(evidence: Evidence, tree: Tree) -> Iterator[Row]:
             left_out,
             vote,
             *places.get(taxon, ("", "", "")),
+            _places(overruled.get(taxon, ())),
         )
 
 
 def _conflict(evidence: Evidence, taxon: int) -> Row:
     why = evidence.explainer.explain(taxon)
     others = ",".join(quote(other) for other in why.taxa if other != why.taxon)
+    statements = "; ".join([*filter(None, [why.caveat]), *why.statements])
     return (
         others,
-        "; ".join(why.statements) or "none: the search was cut short",
+        statements or ("none: the search was cut short" if why.reason == "unproven" else str(why)),
         " to ".join(map(str, why.votes)),
     )
 

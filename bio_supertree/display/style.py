@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from bio_supertree.display.sketch import Sketch
+from bio_supertree.results.evidence import Evidence
+from bio_supertree.results.notes import overruled_trees
 
 INK, DROPPED, FAINT = "#222222", "#d55e00", "#b5b5b5"
 
@@ -17,3 +19,8 @@ def caption(sketches: Sequence[Sketch], for_dropped: str) -> list[str]:
     elif any(each.is_folded for each in sketches):
         words.append("Triangles are folded clades that lost nothing.")
     return words
+
+
+def overruling_words(evidence: Evidence) -> list[str]:
+    """A sentence that names the overruled trees, if there are any."""
+    return [f"Overruled: {overruled_trees(evidence.answer)}."] if evidence.answer.overruled else []

@@ -17,7 +17,7 @@ from bio_supertree.display.page import (
     wrapped,
 )
 from bio_supertree.display.sketch import sketch
-from bio_supertree.display.style import DROPPED, INK, caption
+from bio_supertree.display.style import DROPPED, INK, caption, overruling_words
 from bio_supertree.errors import some_of
 from bio_supertree.results.evidence import Evidence
 from bio_supertree.trees.tree import Tree
@@ -57,6 +57,7 @@ def draw(evidence: Evidence, tree: Tree, headline: str, size: tuple[float, float
     }
     words = [sentence for sentence, is_there in marks.items() if is_there]
     words += caption([drawn], "Dropped taxa are orange, at the place that most inputs accept.")
+    words += overruling_words(evidence)
     width = size[0] if size else WIDTH
     dropped = [label.replace("_", " ") for label in evidence.study.labels(evidence.answer.homes)]
     listed = (

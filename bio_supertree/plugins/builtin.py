@@ -29,5 +29,10 @@ def supertree_solvers() -> list[Solver]:
         "two-trees": auto.for_two_trees,
         "same-taxa": auto.for_same_taxa,
         "hoang-sung": auto.hoang_sung,
+        "choices": auto.choices,
+        "growth": auto.growth,
     }
-    return [Solver(name, ("masp", "mcsp"), solve, weighted=True) for name, solve in solvers.items()]
+    return [
+        Solver(name, ("masp", "mcsp"), solve, weighted=True, overrules=name in ("auto", "choices", "growth"))
+        for name, solve in solvers.items()
+    ]

@@ -49,6 +49,8 @@ class Solver:
         ``solve(problem, tracker)`` reports its trees and bounds to the tracker.
     weighted
         Whether it maximises `Problem.weights`. If not, options that need them are refused.
+    overrules
+        Whether it heeds `Problem.costs` and `Problem.allowance`. If not, `overrule` is refused.
     """
 
     name: str
@@ -56,6 +58,7 @@ class Solver:
     solve: Callable[[Problem, Tracker], None]
     _: KW_ONLY
     weighted: bool = False
+    overrules: bool = False
 
 
 @dataclass(frozen=True)

@@ -47,17 +47,6 @@ class Branch:
         return f"<Branch ({some_of(self.taxa, 4)}): {votes}, {state}>"
 
 
-def supporters(answer: Answer) -> list[list[int]]:
-    """For each clade of the tree, the indexes of the inputs that have it."""
-    found: list[list[int]] = [[] for _ in answer.tree.clades]
-    tips = len(answer.tree.taxa)
-    for index in range(len(answer.cuts)):
-        for path in answer.paths(index):
-            for node in path.shown_by if path.is_inner else ():
-                found[node - tips].append(index)
-    return found
-
-
 def opponents(answer: Answer) -> list[list[int]]:
     """For each clade of the tree, the indexes of the overruled inputs that are incompatible with it."""
     found: list[list[int]] = [[] for _ in answer.tree.clades]

@@ -2,7 +2,8 @@
 
 import time
 
-from bio_supertree.errors import SupertreeError
+from bio_supertree.errors import SupertreeError, VerificationError
+from bio_supertree.plugins.registry import registry
 from bio_supertree.results.answer import Answer
 from bio_supertree.results.evidence import Evidence
 from bio_supertree.results.progress import Listener, Progress, Steps
@@ -26,7 +27,9 @@ def conclude(
         weights.in_user_terms(outcome.bound),
         outcome.seconds,
     )
-    evidence = Evidence(answer, 0 if outcome.interrupted else seconds, Steps(final, progress))
+    evidence = Evidence(
+        answer, weight == outcome.bound, 0 if outcome.interrupted else seconds, Steps(final, progress)
+    )
     tree = evidence.finished_tree()
     return Result(
         tree=hosts.like_first(tree),
@@ -49,10 +52,31 @@ def conclude(
 
 
 def _checked(study: Study, outcome: Outcome) -> Answer:
-    problem, method = study.problem, study.method
-    tree = method.simplify(outcome.tree, problem) if method.simplify else outcome.tree
+    problem, method, tree = study.problem, study.method, outcome.tree
+    solvers = registry().solvers(problem.method)
+    title = (
+        solvers.title(outcome.solver)
+        if outcome.solver in solvers.names()
+        else f"the solver {outcome.solver!r}"
+    )
     kept = set(tree.taxa)
     if len(kept) < len(tree.taxa) or not study.required <= kept <= problem.taxa:
-        raise SupertreeError(f"the solver {outcome.solver!r} returned a tree with the wrong taxa")
-    study.verify(study.as_tree(tree))
-    return Answer(study, tree)
+        raise SupertreeError(f"{title} returned a tree with the wrong taxa")
+    try:
+        violated = study.verify(study.as_tree(tree)) if problem.costs else []
+        if violated and registry().methods.is_builtin(method.name):
+            from bio_supertree.solvers.overruling.obeying import obey_more
+
+            if (better := obey_more(problem, tree, set(violated))) is not tree:
+                tree, violated = better, study.verify(study.as_tree(better))
+        if method.simplify:
+            obeyed = problem.obeying(sorted(set(range(len(problem.trees))).difference(violated)))
+            with registry().methods.blame(method.name):
+                tree = method.simplify(tree, obeyed)
+            if sorted(tree.taxa) != sorted(kept):
+                raise SupertreeError(f"{registry().methods.title(method.name)} changed the taxa in simplify")
+        return Answer(study, tree, study.verify(study.as_tree(tree)))
+    except VerificationError as error:
+        raise VerificationError(
+            f"{title} gave an invalid tree, which is no fault of the input: {error}"
+        ) from None

@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bio_supertree.results.answer import Answer
-from bio_supertree.results.branches import Branch, opponents, supporters
+from bio_supertree.results.branches import Branch, opponents
 from bio_supertree.results.explaining import Explainer
 from bio_supertree.results.forced import Forced
 from bio_supertree.results.placement import Placement, Placements
 from bio_supertree.results.progress import Steps
+from bio_supertree.solvers.core.projection import supporters
 from bio_supertree.trees.tree import Tree, or_empty
 
 if TYPE_CHECKING:
@@ -21,16 +22,17 @@ FORCED_WORDS = {True: "yes", False: "no", None: "undecided"}
 class Evidence:
     """`seconds` is the time that deciding the forced branches may take, unless a call says otherwise."""
 
-    def __init__(self, answer: Answer, seconds: float, steps: Steps) -> None:
+    def __init__(self, answer: Answer, is_optimal: bool, seconds: float, steps: Steps) -> None:
+        self._is_optimal = is_optimal
         self.answer, self.study, self.steps = answer, answer.study, steps
         self.forced = Forced(answer)
         self.shown = answer.inner  # the clades that the caller's tree has
         self._seconds, self._has_tried = seconds, False
 
     @cached_property
-    def supporters(self) -> list[list[int]]:
+    def supporters(self) -> dict[int, list[int]]:
         """By clade, the indexes of the inputs."""
-        return supporters(self.answer)
+        return supporters(self.answer.guide, map(self.answer.paths, range(len(self.study.trees))))
 
     @cached_property
     def opponents(self) -> list[list[int]]:
@@ -40,7 +42,7 @@ class Evidence:
     @cached_property
     def explainer(self) -> Explainer:
         """For the dropped taxa."""
-        return Explainer(self.answer)
+        return Explainer(self.answer, self._is_optimal)
 
     @cached_property
     def placements(self) -> Placements:

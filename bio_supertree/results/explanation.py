@@ -11,6 +11,7 @@ from bio_supertree.trees.tree import Tree
 _WITHOUT_CONFLICT = {
     "excluded": "was excluded",
     "left out": "was left out of every tree that had it",
+    "overruled": "is only in trees that were overruled",
     "unproven": "conflicts with no kept taxa; the search stopped before adding it",
 }
 
@@ -34,6 +35,10 @@ class Explanation:
         taxon could still be added).
     votes
         For each of `trees`, how many inputs say the same of its taxa, itself included.
+    caveat
+        With an allowance, the conflict is one with the trees that were obeyed, and may not force the
+        drop by itself. Then this says so, and `reason` is ``"allowance"``. It is ``"overruled"`` if
+        no obeyed tree has the taxon.
     """
 
     taxon: str
@@ -41,6 +46,7 @@ class Explanation:
     trees: tuple[Tree, ...]
     reason: str
     votes: tuple[int, ...] = ()
+    caveat: str = ""
 
     @property
     def statements(self) -> tuple[str, ...]:
@@ -58,7 +64,7 @@ class Explanation:
             lines.append(
                 f"{tree.citation} says {_as_newick(tree) if tree.rooted else _as_splits(tree)}{alike}"
             )
-        return "\n  ".join(lines)
+        return "\n  ".join([*lines, self.caveat] if self.caveat else lines)
 
     __repr__ = __str__
 

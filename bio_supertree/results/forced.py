@@ -1,13 +1,14 @@
 """Which branches of an answer are forced, within a limit on time or on work."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from bio_supertree.plugins.registry import registry
 from bio_supertree.results.answer import Answer
 from bio_supertree.results.progress import Steps
+from bio_supertree.solvers.forcing import allowances
 from bio_supertree.solvers.forcing.decision import Decision, Verdicts
 from bio_supertree.trees.problem import Stop, Tracker
 from bio_supertree.trees.topology import Topology
@@ -23,7 +24,7 @@ class Forced:
         self.verdicts: dict[int, bool] = {}
         self._is_possible = registry().methods.is_builtin(answer.problem.method)
 
-    def decide(self, supporters: Sequence[Sequence[int]], seconds: float, steps: Steps) -> None:
+    def decide(self, supporters: Mapping[int, Sequence[int]], seconds: float, steps: Steps) -> None:
         """Go on until all are decided, the time is up, or Ctrl-C."""
         answer = self._answer
         if not self._is_possible:
@@ -32,9 +33,13 @@ class Forced:
         tracker.watch = lambda: steps.show(
             "deciding which branches are forced", len(self.verdicts), len(answer.inner)
         )
+        costs = answer.problem.costs or [1] * len(answer.cuts)
         complete = {index for index, cut in enumerate(answer.cuts) if len(cut.taxa) == len(answer.kept)}
         for clade in answer.inner if complete else ():
-            if not complete.isdisjoint(supporters[clade]):
+            if (
+                sum(costs[index] for index in complete.intersection(supporters[clade]))
+                > answer.problem.allowance
+            ):
                 self.verdicts[clade] = True
         with steps.interruptible(), suppress(Stop):
             self._record(self._search(tracker.tick, quickly=False))
@@ -61,7 +66,20 @@ class Forced:
         answer = self._answer
         if undecided := [clade for clade in answer.inner if clade not in self.verdicts]:
             tick(0)
-            obeyed = tuple(dict.fromkeys(answer.cuts[index] for index in answer.obeyed))
-            problem = replace(answer.problem, trees=obeyed).only(answer.tree.taxa)
-            tree = Topology(tuple(range(len(answer.kept))), answer.tree.clades)
-            yield from Decision(problem, tree, tick).decide(undecided, quickly=quickly)
+            number = {taxon: at for at, taxon in enumerate(answer.tree.taxa)}
+            cuts = tuple(
+                Topology(tuple(map(number.__getitem__, cut.taxa)), cut.clades) for cut in answer.cuts
+            )
+            problem = replace(answer.problem, trees=cuts, weights=(1,) * len(number))
+            tree = Topology(tuple(range(len(number))), answer.tree.clades)
+            obeyed = {cuts[index]: index for index in answer.obeyed if cuts[index].taxa}
+            held = []
+            for clade, is_forced in Decision(problem.obeying(obeyed.values()), tree, tick).decide(
+                undecided, quickly=quickly
+            ):
+                if is_forced and problem.costs:
+                    held.append(clade)  # another choice of overruled trees may yet free it
+                else:
+                    yield clade, is_forced
+            if held and not quickly:
+                yield from allowances.decide(problem, tree, held, tick)

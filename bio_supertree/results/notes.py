@@ -1,14 +1,22 @@
 """The lines of a summary that follow the counts: what was done to the inputs, and what to try next."""
 
+from bio_supertree.errors import some_of
+from bio_supertree.plugins.registry import registry
+from bio_supertree.results.answer import Answer
 from bio_supertree.results.evidence import Evidence
 from bio_supertree.study.collapsing import NO_LENGTH, count_lengthless
 from bio_supertree.study.options import spelt
+from bio_supertree.trees.tree import cite
+
+MANY_TREES, MOST_LOST = 10, 0.4
 
 
 def notes_on(evidence: Evidence) -> list[str]:
     """Each costs a moment at most."""
     study, answer = evidence.study, evidence.answer
     notes = [*study.notes, *(evidence.fit.notes if evidence.fit else ())]
+    if answer.overruled:
+        notes.insert(0, f"overruled: {overruled_trees(answer)}")
     arbitrary, total = evidence.forced.glance(), len(answer.inner)
     undecided = total - len(evidence.forced.verdicts)
     if "forced_only" in study.given:
@@ -20,9 +28,26 @@ def notes_on(evidence: Evidence) -> list[str]:
             f"tree on these taxa lacks them; {spelt('forced_only')} leaves them out"
         )
     lost = len(study.problem.taxa) - len(answer.kept)
+    is_ours = registry().methods.is_builtin(study.problem.method)
+    if (
+        is_ours
+        and "overrule" not in study.given
+        and len(study.trees) >= MANY_TREES
+        and lost > MOST_LOST * len(study.problem.taxa)
+    ):
+        notes.append(
+            f"one dissenting tree is enough to cost a taxon; {spelt('overrule')} 5% lets a few be outvoted, "
+            "and tradeoff (--tradeoff) shows what each allowance gains"
+        )
     if lost and "min_length" not in study.given and (count := count_lengthless(study.trees)):
         notes.append(
             f"{count} inner branches of the inputs have next to no length, as between identical sequences; "
             f"{spelt('min_length')} {NO_LENGTH:g} collapses them"
         )
     return notes
+
+
+def overruled_trees(answer: Answer) -> str:
+    """By their places among the inputs, and their names if they have any."""
+    trees = answer.study.trees
+    return some_of([cite(index + 1, trees[index].name, None) for index in sorted(answer.overruled)], 12)

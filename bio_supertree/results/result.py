@@ -72,6 +72,16 @@ class Result:
         return newick_writing.write([self._tree]).rstrip("\n")
 
     @property
+    def overrule(self) -> int | str:
+        """The allowance that it was solved with, as given; 0 if none."""
+        return self._evidence.study.overrule
+
+    @property
+    def overruled(self) -> tuple[Tree, ...]:
+        """The inputs that the tree violates."""
+        return tuple(self._evidence.study.trees[index] for index in sorted(self._evidence.answer.overruled))
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """The summary's lines on what was done to the inputs, and on what to try next."""
         return tuple(notes_on(self._evidence))
@@ -152,6 +162,8 @@ class Result:
         kept = f"kept {self.size} of {self.size + len(self.dropped)} taxa"
         if weighted:
             kept += f", weight {self.weight}"
+        if self._evidence.study.problem.costs:
+            kept += f", overruling {len(self.overruled)} of {len(self._evidence.study.trees)} trees"
         most = f"weight {self.weight_bound}" if weighted else self.upper_bound
         proof = "proven maximum" if self.optimal else f"not proven maximum: at most {most}"
         return f"{self.method.upper()}, {rooting}: {kept} ({proof})"

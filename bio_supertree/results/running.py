@@ -13,10 +13,13 @@ from bio_supertree.plugins.hooks import Solver
 from bio_supertree.plugins.registry import registry
 from bio_supertree.results.explanation import describe
 from bio_supertree.results.progress import PROGRESS_SECONDS, Progress
+from bio_supertree.study.options import spelt
 from bio_supertree.study.study import Study, without
 from bio_supertree.study.weights import insist
 from bio_supertree.trees.problem import Problem, Stop, Tracker
 from bio_supertree.trees.topology import Topology
+
+OBEYING_SECONDS = 0.003  # to see whether one overruled tree could be obeyed after all
 
 
 class Outcome(NamedTuple):
@@ -44,6 +47,10 @@ def choose_solver(study: Study, name: str, weighted: bool = False) -> Solver:
             f"the solver {solver.name!r} of {study.problem.method} takes no weights, which "
             "require=, weights=, all_supertrees and kernel all need"
         )
+    if study.problem.costs and not solver.overrules:
+        raise InputError(
+            f"the solver {solver.name!r} of {study.problem.method} cannot honour {spelt('overrule')}"
+        )
     return solver
 
 
@@ -53,8 +60,14 @@ def run(
     seconds: float,
     spent: float = 0,
     progress: Callable[[Progress], object] | None = None,
+    *,
+    start: Topology[int] | None = None,
+    bound: int | None = None,
 ) -> Outcome:
-    """Solve within `seconds`, of which `spent` are gone. Ctrl-C ends the run as the clock would."""
+    """Solve within `seconds`, of which `spent` are gone. Ctrl-C ends the run as the clock would.
+
+    `start` is a tree that is known to be valid, and `bound` a weight that is known not to be passed.
+    """
     began = time.monotonic() - spent
     solver = choose_solver(study, solver_name)
     weights, bonus = insist(study.problem.weights, study.required)
@@ -74,7 +87,12 @@ def run(
             progress(Progress(size, most, shown(weight - bonus), shown(bound), time.monotonic() - began))
             due = time.monotonic() + PROGRESS_SECONDS
 
-    if study.required:
+    if bound is not None:
+        tracker.cap(bound + bonus)
+    if start:
+        tracker.offer(start)
+        tracker.has_start = True
+    elif study.required:
         tracker.offer(required_tree(study, solver, tracker.deadline))
     tracker.watch = report
     interrupted = False
@@ -98,10 +116,8 @@ def run(
 
 def attempt(solver: Solver, tracker: Tracker) -> Tracker:
     """Let a solver work until it returns or its time is up."""
-    problem = tracker.problem
-    if not all(tree.taxa for tree in problem.trees):
-        problem = replace(problem, trees=tuple(tree for tree in problem.trees if tree.taxa))
-    with suppress(Stop):
+    problem = tracker.problem.without_empty_trees()
+    with suppress(Stop), registry().solvers(problem.method).blame(solver.name):
         solver.solve(problem, tracker)
     return tracker
 
@@ -124,6 +140,10 @@ def required_tree(study: Study, solver: Solver, deadline: float) -> Topology[int
             "time ran out before a tree with all the required taxa was found; allow more"
         )
     conflict = some_of(study.labels(study.required))
+    if problem.costs:
+        raise InputError(
+            f"no {problem.method} tree within the allowance has all the required taxa: {conflict}"
+        )
     if diagnose := study.method.diagnose:
         for taxon in sorted(study.required - kept):
             if guilty := diagnose(problem, kept)(taxon):
@@ -136,4 +156,5 @@ def required_tree(study: Study, solver: Solver, deadline: float) -> Topology[int
 def _finishing_seconds(problem: Problem) -> float:
     """A generous guess at the time needed to assemble, verify and convert the result."""
     taxa, tips = len(problem.taxa), sum(len(tree.taxa) for tree in problem.trees)
-    return 0.01 + 1e-6 * (18 * taxa + 2 * tips + 0.2 * taxa * len(problem.trees))
+    obeying = OBEYING_SECONDS * min(len(problem.trees), problem.allowance)
+    return 0.01 + obeying + 1e-6 * (18 * taxa + 2 * tips + 0.2 * taxa * len(problem.trees))

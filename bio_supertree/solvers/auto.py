@@ -1,6 +1,7 @@
 """The built-in solvers as users name them, and how `auto` chooses among them."""
 
 import math
+from functools import partial
 
 from bio_supertree.errors import InputError
 from bio_supertree.solvers.core import greedy
@@ -26,7 +27,28 @@ HUGE_TAXA = 20_000
 
 def auto(problem: Problem, tracker: Tracker) -> None:
     """The fastest exact method for each part of the problem."""
-    in_parts(problem, tracker, _quickly, _thoroughly)
+    if problem.costs:
+        from bio_supertree.solvers.overruling.solver import solve
+
+        solve(problem, tracker, auto, _alone)
+    else:
+        in_parts(problem, tracker, _quickly, _thoroughly)
+
+
+def choices(problem: Problem, tracker: Tracker) -> None:
+    """The search over which trees are overruled, alone."""
+    from bio_supertree.solvers.overruling.solver import by_choices
+
+    tracker.offer(unconstrained(problem))
+    by_choices(problem, tracker, _alone)
+
+
+def growth(problem: Problem, tracker: Tracker) -> None:
+    """The search over sets of taxa with an allowance, alone."""
+    from bio_supertree.solvers.overruling.solver import by_growth
+
+    tracker.offer(unconstrained(problem))
+    by_growth(problem, tracker, _alone)
 
 
 def search(problem: Problem, tracker: Tracker) -> None:
@@ -91,6 +113,11 @@ def hoang_sung(problem: Problem, tracker: Tracker) -> None:
     solve(problem, tracker)
 
 
+def _alone(problem: Problem, tracker: Tracker) -> None:
+    """`auto` within this process, for one of many problems."""
+    in_parts(problem, tracker, _quickly, partial(_thoroughly, in_one_process=True))
+
+
 def _greedily(problem: Problem, tracker: Tracker) -> None:
     greedy.start(Forest(problem), tracker)
 
@@ -126,13 +153,17 @@ def _are_few_and_huge(problem: Problem) -> bool:
     return huge and len(problem.trees) <= 2 * FEW_TREES and two_trees.is_agreement(problem)
 
 
-def _thoroughly(problem: Problem, tracker: Tracker) -> None:
+def _thoroughly(problem: Problem, tracker: Tracker, in_one_process: bool = False) -> None:
     if two_trees.suits(problem):
         tracker.solver = "two-trees"
         two_trees.solve(problem, tracker)
     elif same_taxa.suits(problem):
         tracker.solver = "same-taxa"
         same_taxa.solve(problem, tracker)
+    elif in_one_process:
+        from bio_supertree.solvers.hitting_set.solver import solve
+
+        solve(Forest(problem), tracker)
     else:
         from bio_supertree.solvers.portfolio.race import race
 

@@ -44,7 +44,16 @@ class Excluding(TypedDict, total=False):
     exclude: Annotated[Names | None, Flag("names", "A,B", "taxa that must go")]
 
 
-class Steering(Excluding, total=False):
+class Overruling(TypedDict, total=False):
+    """Options that loosen what counts as valid."""
+
+    overrule: Annotated[int | str | None, Flag("text", "N", "the tree may violate so many inputs: 5, or 5%")]
+    trust: Annotated[
+        int | Names | None, Flag("names", "1,4", "inputs that may not be overruled, by place or name")
+    ]
+
+
+class Steering(Excluding, Overruling, total=False):
     """Options that change which tree is best."""
 
     require: Annotated[Names | None, Flag("names", "A,B", "taxa that must stay")]
@@ -59,7 +68,7 @@ class Finishing(TypedDict, total=False):
     forced_only: Annotated[bool, Flag("switch", "", "keep only the branches that every valid tree has")]
 
 
-class VerifyOptions(Preparing, total=False):
+class VerifyOptions(Preparing, Overruling, total=False):
     """What `verify` takes."""
 
 

@@ -1,16 +1,18 @@
 """One request, checked and made ready: the trees, the options and the problem that they pose."""
 
+import copy
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
-from typing import Unpack
+from typing import Any, Unpack
 
 from bio_supertree.errors import InputError, VerificationError, some_of
 from bio_supertree.plugins.hooks import Method
 from bio_supertree.plugins.registry import registry
 from bio_supertree.study.options import Names, Options, given, spelt
 from bio_supertree.study.overlap import warn_of_poor_overlap
+from bio_supertree.study.overruling import find_trusted, terms
 from bio_supertree.study.preparation import prepare
 from bio_supertree.study.settings import own_settings
 from bio_supertree.study.spelling import warn_of_labels
@@ -67,12 +69,28 @@ class Study:
         self.problem = without(
             Problem(method, tuple(self.topologies), rooted, tuple(self.weights.of)), self.excluded
         )
+        if "trust" in self.given and "overrule" not in self.given:
+            raise InputError(f"{spelt('trust')} has no effect without {spelt('overrule')}")
+        self.overrule: int | str = 0
+        self.trusted = find_trusted(self.trees, options["trust"]) if "trust" in self.given else frozenset()
+        if "overrule" in self.given:
+            self._allow(options["overrule"])
         if not self.problem.taxa:
             raise InputError("exclude leaves no taxa")
         if absent := self.required - self.problem.taxa:
             raise InputError(
                 f"require: every tree that had these was left out: {some_of(self.labels(absent))}"
             )
+
+    def allowing(self, overrule: int | str) -> "Study":
+        """The same study with another allowance."""
+        other = copy.copy(self)
+        other._allow(overrule)
+        return other
+
+    def _allow(self, overrule: Any) -> None:
+        costs, allowance = terms(self.trees, overrule, self.trusted)
+        self.overrule, self.problem = overrule, replace(self.problem, costs=costs, allowance=allowance)
 
     def _find(self, names: Names | None, option: str) -> frozenset[int]:
         return frozenset(() if names is None else self.taxa.find(names, option))
@@ -101,14 +119,38 @@ class Study:
             self.trees[index], taxa=self.taxa.name(self.topologies[index]).taxa, rooted=self.problem.rooted
         )
 
-    def verify(self, supertree: Topology[str]) -> None:
-        """Raise, naming the first input that a tree in the study's own spelling violates."""
-        check = self.method.check
-        for tree, topology in zip(self.trees, self.topologies):
-            if topology.taxa and (reason := check(supertree, self.taxa.name(topology), self.problem.rooted)):
-                raise VerificationError(
-                    f"not a valid {self.method.name} tree: it violates {tree.citation}: {reason}"
-                )
+    def verify(self, supertree: Topology[str]) -> list[int]:
+        """The indexes of the inputs that a tree in the study's own spelling violates, if it may.
+
+        Otherwise raise.
+        """
+        problem, check = self.problem, self.method.check
+        violated, spent, covered = [], 0, set[str]()
+        for index, (tree, numbered) in enumerate(zip(self.trees, self.topologies)):
+            named = self.taxa.name(numbered)
+            with registry().methods.blame(problem.method):
+                reason = check(supertree, named, problem.rooted) if named.taxa else None
+            if reason:
+                violated.append(index)
+                spent += problem.costs[index] if problem.costs else 1
+                if spent > problem.allowance:
+                    status = (
+                        ", which is trusted"
+                        if index in self.trusted
+                        else ", beyond the allowance"
+                        if problem.costs
+                        else ""
+                    )
+                    raise VerificationError(
+                        f"not a valid {problem.method} tree: it violates {tree.citation}{status}: {reason}"
+                    )
+            elif problem.costs:
+                covered.update(named.taxa)
+        if violated and (loose := [label for label in supertree.taxa if label not in covered]):
+            raise VerificationError(
+                f"not a valid {problem.method} tree: it fits no input that has {some_of(loose)}"
+            )
+        return violated
 
 
 def without(problem: Problem, taxa: frozenset[int]) -> Problem:

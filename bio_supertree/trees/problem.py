@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 from bio_supertree.trees import clock
 from bio_supertree.trees.topology import Topology
@@ -18,12 +19,17 @@ class Problem:
 
     `weights[t]` is the weight of taxon `t`, a positive integer. A number that is in no tree
     is not part of the problem.
+
+    If `costs` is not empty, the tree may violate inputs whose costs add up to at most `allowance`,
+    as long as each of its taxa is in one that it fits. Only a solver that `overrules` sees this.
     """
 
     method: str
     trees: tuple[Topology[int], ...]
     rooted: bool
     weights: tuple[int, ...]
+    costs: tuple[int, ...] = ()
+    allowance: int = 0
 
     @cached_property
     def taxa(self) -> frozenset[int]:
@@ -38,10 +44,23 @@ class Problem:
         """The problem on these taxa alone, numbered from 0 in this order."""
         number = {taxon: at for at, taxon in enumerate(taxa)}
         cuts = (tree.restrict(number) for tree in self.trees)
-        trees = tuple(
-            Topology(tuple(map(number.__getitem__, cut.taxa)), cut.clades) for cut in cuts if cut.taxa
+        trees = tuple(Topology(tuple(map(number.__getitem__, cut.taxa)), cut.clades) for cut in cuts)
+        return replace(
+            self, trees=trees, weights=tuple(map(self.weights.__getitem__, taxa))
+        ).without_empty_trees()
+
+    def without_empty_trees(self) -> Problem:
+        """The same problem as solvers get it."""
+        present = [bool(tree.taxa) for tree in self.trees]
+        if all(present):
+            return self
+        return replace(
+            self, trees=tuple(compress(self.trees, present)), costs=tuple(compress(self.costs, present))
         )
-        return Problem(self.method, trees, self.rooted, tuple(map(self.weights.__getitem__, taxa)))
+
+    def obeying(self, indexes: Iterable[int]) -> Problem:
+        """The problem in which just these trees count, and none may be violated."""
+        return Problem(self.method, tuple(map(self.trees.__getitem__, indexes)), self.rooted, self.weights)
 
 
 def no_clock(work: int) -> None:
@@ -70,6 +89,7 @@ class Tracker:
         self.bound = problem.weigh(problem.taxa)
         self.solver: str | None = None  # set by a solver that hands the work to another
         self.work = 0
+        self.has_start = False  # whether its first tree came from solving a stricter problem
         self.in_hand = 0, 0  # size and weight of a tree that is found, but not yet put together
 
     @property

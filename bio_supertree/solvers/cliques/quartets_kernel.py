@@ -14,21 +14,13 @@ from bio_supertree.solvers.core.kernels import (
     Ints,
     Table,
     bit,
-    helper,
     kernel,
     lean,
     trailing_zeros,
+    triple_row,
 )
 
 EXHAUSTED, PAUSED, IMPROVED = range(3)
-
-
-@helper
-def _triple(a: int, b: int, c: int) -> int:
-    """The row of three distinct taxa, in any order."""
-    high, low = max(a, b, c), min(a, b, c)
-    middle = a + b + c - high - low
-    return high * (high - 1) * (high - 2) // 6 + middle * (middle - 1) // 2 + low
 
 
 @kernel
@@ -67,7 +59,7 @@ def conflict_table(
         for b in range(size):
             for c in range(size if a != b else 0):
                 for word in range(words if c != a and c != b else 0):
-                    x, y, z, star = said[_triple(a, b, c), :, word]
+                    x, y, z, star = said[triple_row(a, b, c), :, word]
                     table[a, b, c, word] = x & y | (x | y) & z | (x | y | z) & star
     return table
 
@@ -82,7 +74,7 @@ def _note_node(said: Cube, order: Ints, cuts: Ints, branches: Grid, everyone: In
                     a = order[far % len(order)]
                     for b in order[cuts[j] : cuts[j + 1]]:
                         for c in order[cuts[k] : cuts[k + 1]]:
-                            row = _triple(a, b, c)
+                            row = triple_row(a, b, c)
                             for word in range(len(everyone)):
                                 with_a, with_b, with_c = (
                                     branches[i, word],

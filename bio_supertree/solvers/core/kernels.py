@@ -52,6 +52,14 @@ def bit(place: int) -> int:
     return int(np.int64(1) << (place & 63))
 
 
+@lean
+def triple_row(a: int, b: int, c: int) -> int:
+    """The row of three distinct taxa, in any order, in a table of all triples."""
+    high, low = max(a, b, c), min(a, b, c)
+    middle = a + b + c - high - low
+    return high * (high - 1) * (high - 2) // 6 + middle * (middle - 1) // 2 + low
+
+
 def trailing_zeros(word: int) -> int:
     """The place of the lowest set bit. Compiled, it is one instruction."""
     return (int(word) & -int(word)).bit_length() - 1

@@ -37,11 +37,13 @@ def in_parts(problem: Problem, tracker: Tracker, *stages: Strategy) -> None:
 
     def watch() -> None:
         nonlocal due
+        spent, counted[side] = side.work - counted[side], side.work
         if time.monotonic() > due:
             report()
-            tracker.watch()
             due = time.monotonic() + REPORT_SECONDS
+        tracker.tick(spent)
 
+    counted = dict.fromkeys(sides, 0)
     try:
         for stage in stages:
             for side in sides:

@@ -4,6 +4,7 @@ supertree  (((a,x),b),c)      The input's branch to a is a path of two: to a, an
 input      ((a,b),c)          Its branch to (a,b) is the one to ((a,x),b).
 """
 
+from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -61,3 +62,13 @@ def fits(guide: Guide, given: Topology[int], problem: Problem) -> bool:
         if problem.rooted
         else len(cut.unroot().clades) == len(given.unroot().clades)
     )
+
+
+def supporters(guide: Guide, inputs: Iterable[list[Path]]) -> dict[int, list[int]]:
+    """For each clade of the supertree, the indexes of the inputs that have it as more than a tip."""
+    found: dict[int, list[int]] = {clade: [] for clade in range(len(guide.tree.clades))}
+    for index, own in enumerate(inputs):
+        for path in own:
+            for node in path.shown_by if path.is_inner else ():
+                found[node - len(guide.tip_of)].append(index)
+    return found

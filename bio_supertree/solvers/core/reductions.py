@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 
@@ -57,15 +58,23 @@ def _informative(trees: list[Topology[int]], problem: Problem) -> list[Topology[
     trees = [t for t in trees if len(t.taxa) >= fewest and (problem.method == "masp" or len(t.clades) > 1)]
     if len(trees) <= 2:
         return list(dict.fromkeys(trees))  # solving a pair is quicker than comparing it
-    # A tree is known by sums of random codes. A collision, at odds of 2**-60, could only loosen
-    # the problem, and the result is verified against every input.
-    draw = random.Random(0).getrandbits
-    codes = [draw(60) for _ in problem.weights]
     distinct: dict[int, Topology[int]] = {}
-    for tree in trees:
-        keys = clade_keys(tree if problem.rooted else tree.unroot(), codes.__getitem__, problem.rooted)
-        distinct.setdefault(hash(frozenset(keys)), tree)
+    for key, tree in zip(fingerprints(trees, problem), trees):
+        distinct.setdefault(key, tree)
     return list(distinct.values())
+
+
+def fingerprints(trees: Iterable[Topology[int]], problem: Problem) -> Iterator[int]:
+    """A number for each tree that equal trees share, from sums of random codes.
+
+    A collision, at odds of 2**-60, could only loosen the problem, and the result is verified
+    against every input.
+    """
+    draw = random.Random(0).getrandbits
+    code = [draw(60) for _ in problem.weights].__getitem__
+    for tree in trees:
+        keys = clade_keys(tree if problem.rooted else tree.unroot(), code, problem.rooted)
+        yield hash(frozenset(keys or map(code, tree.taxa)))
 
 
 def _connected(trees: list[Topology[int]], taxa: set[int]) -> list[list[Topology[int]]]:

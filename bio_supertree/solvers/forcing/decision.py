@@ -8,7 +8,7 @@ from bio_supertree.solvers.core.blocks import build
 from bio_supertree.solvers.core.forest import Forest, Subtree
 from bio_supertree.solvers.core.greedy import sweep
 from bio_supertree.solvers.core.guide import Guide
-from bio_supertree.solvers.core.projection import fits, paths
+from bio_supertree.solvers.core.projection import fits, paths, supporters
 from bio_supertree.solvers.core.root_regions import Rootings, hung_from
 from bio_supertree.solvers.forcing.intruders import Intruders
 from bio_supertree.trees.problem import Problem
@@ -30,6 +30,7 @@ class Decision:
         tick(SETUP_WORK * sum(len(given.taxa) for given in problem.trees))
         self._problem, self._tree, self._tick = problem, tree, tick
         self._forest = Forest(problem)
+        self._forest.mask = (1 << len(tree.taxa)) - 1  # a taxon that no tree has may go anywhere
 
     def decide(self, clades: Collection[int], *, quickly: bool = False) -> Verdicts:
         """Verdicts as they are reached, given that the tree is valid. `quickly` may leave some out."""
@@ -92,18 +93,13 @@ class Decision:
 
     def _anchor_for(self, clade: int) -> int:
         """The taxon that most of the trees with this branch have."""
-        votes = Counter(taxon for given in self._supporters.get(clade, ()) for taxon in given.taxa)
+        trees = self._problem.trees
+        votes = Counter(taxon for index in self._supporters[clade] for taxon in trees[index].taxa)
         return max(self._forest.commonest(self._forest.mask), key=votes.__getitem__)
 
     @cached_property
-    def _supporters(self) -> dict[int, list[Topology[int]]]:
-        guide = Guide(self._tree)
-        found: dict[int, list[Topology[int]]] = {}
-        for given in self._problem.trees:
-            for path in paths(guide, given, self._problem.rooted):
-                for node in path.shown_by if path.is_inner else ():
-                    found.setdefault(node - len(self._tree.taxa), []).append(given)
-        return found
+    def _supporters(self) -> dict[int, list[int]]:
+        return supporters_in(self._problem, self._tree)
 
     def _clades_shown_by(self, other: Topology[int]) -> set[int]:
         shown = paths(Guide(other), self._tree, self._problem.rooted)
@@ -115,6 +111,12 @@ class Decision:
         root.inner, clade.inner = [clade], []
         root.fans = clade.fans = False
         return root
+
+
+def supporters_in(problem: Problem, tree: Topology[int]) -> dict[int, list[int]]:
+    """For each clade, the indexes of the trees that have it."""
+    guide = Guide(tree)
+    return supporters(guide, (paths(guide, given, problem.rooted) for given in problem.trees))
 
 
 class _Hung:

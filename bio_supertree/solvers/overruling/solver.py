@@ -1,0 +1,89 @@
+"""Takes ever longer turns at each search."""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+from bio_supertree.errors import InputError
+from bio_supertree.solvers.core.parts import Strategy
+from bio_supertree.solvers.overruling.choices import Choices
+from bio_supertree.solvers.overruling.subsets import Subsets, merged
+from bio_supertree.trees.problem import Problem, Stop, Tracker
+
+STRICT_SHARE = 0.4  # of the time, if the strict problem is not proven sooner
+FIRST_TURN = 500_000
+FEW_WAYS, MANY_WAYS = 200, 10**6
+NEARLY_DONE = 0.6
+
+
+def solve(problem: Problem, tracker: Tracker, strict: Strategy, alone: Strategy) -> None:
+    """`strict` solves a problem with no allowance, and `alone` does so without starting processes."""
+    _start_strictly(problem, tracker, strict)
+    problem = merged(problem)
+    subsets = Subsets(problem, tracker, alone)
+    choices, turn = Choices(subsets), FIRST_TURN
+    tracker.solver = "choices"
+    if choices.ways <= FEW_WAYS:
+        choices.search(10 * turn)
+    if tracker.proven:
+        return
+    from bio_supertree.solvers.overruling import growth
+    from bio_supertree.solvers.overruling.climbing import Climber
+
+    climber, dolls = Climber(subsets), None
+    while not tracker.proven:
+        tracker.solver = "climbing"
+        climber.improve(turn)
+        if growth.suits(problem) and not tracker.proven:
+            tracker.solver, dolls = "growth", dolls or growth.Growth(problem, tracker)
+            dolls.search(turn * (2 if dolls.share_done > NEARLY_DONE else 0.25))
+        if not tracker.proven and turn == 4 * FIRST_TURN:
+            tracker.solver = "choices"
+            choices.bound_by_pigeonhole(turn)
+        if not tracker.proven:
+            tracker.solver = "choices"
+            choices.search(turn * (4 if choices.ways < MANY_WAYS else 0.02))
+        turn *= 2
+
+
+def by_choices(problem: Problem, tracker: Tracker, alone: Strategy) -> None:
+    """Only the search over which trees are overruled."""
+    Choices(Subsets(merged(_with_costs(problem)), tracker, alone)).search(math.inf)
+
+
+def by_growth(problem: Problem, tracker: Tracker, alone: Strategy) -> None:
+    """Only the search over sets of taxa; and where that is not exact, the other after it."""
+    from bio_supertree.solvers.overruling import growth
+
+    problem = merged(_with_costs(problem))
+    if not growth.suits(problem):
+        raise InputError(
+            f"the solver 'growth' does not apply: it takes under {growth.MOST_TAXA} taxa, and hundreds of "
+            "trees only on fewer; use solver='auto'"
+        )
+    growth.Growth(problem, tracker).search(math.inf)
+    by_choices(problem, tracker, alone)
+
+
+def _with_costs(problem: Problem) -> Problem:
+    return problem if problem.costs else replace(problem, costs=(1,) * len(problem.trees))
+
+
+def _start_strictly(problem: Problem, tracker: Tracker, strict: Strategy) -> None:
+    """What is valid with no allowance is valid with any."""
+    if tracker.has_start:
+        return
+    now = time.monotonic()
+    side = Tracker(problem.obeying(range(len(problem.trees))), now + STRICT_SHARE * (tracker.deadline - now))
+
+    def watch() -> None:
+        tracker.in_hand = side.in_hand
+        tracker.watch()
+
+    side.watch = watch
+    try:
+        with suppress(Stop):
+            strict(side.problem, side)
+    finally:
+        tracker.offer(side.tree)

@@ -1,0 +1,68 @@
+"""`overrule` and `trust`, as a cost for each tree and an allowance."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+from bio_supertree.errors import InputError, some_of
+from bio_supertree.study.options import spelt
+from bio_supertree.study.taxa import labels_in
+from bio_supertree.study.weights import tree_weights
+from bio_supertree.trees.tree import Tree
+
+
+def parse_allowance(overrule: Any) -> int | Fraction:
+    """A count of trees as an integer, or a share as a fraction."""
+    amount: int | Fraction = -1
+    with suppress(ValueError, ZeroDivisionError):
+        if isinstance(overrule, str):
+            amount = Fraction(overrule[:-1]) / 100 if overrule.endswith("%") else int(overrule)
+        elif isinstance(overrule, Integral) and not isinstance(overrule, bool):
+            amount = int(overrule)
+    if amount < 0:
+        raise InputError(
+            f"overrule must be a whole number of trees from zero up, or a share such as '5%', not "
+            f"{overrule!r}"
+        )
+    return amount
+
+
+def terms(trees: Sequence[Tree], overrule: Any, trusted: frozenset[int]) -> tuple[tuple[int, ...], int]:
+    """The costs and the allowance; no costs if no tree can be overruled. A trusted tree costs too much."""
+    amount = parse_allowance(overrule)
+    costs = tree_weights(trees) if isinstance(amount, Fraction) else [1] * len(trees)
+    present = [cost for cost, tree in zip(costs, trees) if tree.taxa]
+    allowance = math.floor(amount * sum(present)) if isinstance(amount, Fraction) else amount
+    if allowance >= sum(present):
+        raise InputError(
+            f"overrule is {overrule}, which covers every one of the {len(present)} trees; at least "
+            f"one must be obeyed"
+        )
+    costs = [allowance + 1 if index in trusted else cost for index, cost in enumerate(costs)]
+    return (tuple(costs), allowance) if amount and min(costs) <= allowance else ((), 0)
+
+
+def find_trusted(trees: Sequence[Tree], trust: Any) -> frozenset[int]:
+    """The indexes of the trees named, by place from 1 or else by name."""
+    found: set[int] = set()
+    several = isinstance(trust, Iterable) and not isinstance(trust, str)
+    for item in trust if several else [trust]:
+        if isinstance(item, Tree):
+            matches = [at for at, tree in enumerate(trees) if item.number and tree.citation == item.citation]
+            found.update(matches or _named(trees, item.citation))
+        else:
+            found.update(index for name in labels_in(item) for index in _named(trees, name))
+    return frozenset(found)
+
+
+def _named(trees: Sequence[Tree], name: str) -> list[int]:
+    if name.isdecimal() and len(name) < 10 and 1 <= int(name) <= len(trees):
+        return [int(name) - 1]
+    if matches := [index for index, tree in enumerate(trees) if tree.name == name]:
+        return matches
+    names = [repr(each) for each in dict.fromkeys(tree.name for tree in trees) if each]
+    choices = f"give a place from 1 to {len(trees)}" + (f", or one of {some_of(names)}" if names else "")
+    raise InputError(f"{spelt('trust')}: there is no tree {name!r}; {choices}")
