@@ -3,8 +3,9 @@
 The names in ``__all__`` are the whole public interface.
 """
 
-from bio_supertree.api.batch import distance_matrix, solve_many
+from bio_supertree.api.batch import solve_many
 from bio_supertree.api.compiling import compile_kernels
+from bio_supertree.api.distances import distance_matrix
 from bio_supertree.api.files import read_trees, write_trees
 from bio_supertree.api.optima import all_supertrees, kernel
 from bio_supertree.api.solving import masp, mcsp, methods, solver_names, supertree, verify

@@ -7,6 +7,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from bio_supertree.errors import InputError
@@ -17,6 +18,15 @@ if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
 Answer = TypeVar("Answer")
+
+
+def checked_jobs(jobs: int | None, executor: Executor | None = None) -> int | None:
+    """The most cores to use, if the caller says."""
+    if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, Integral) or jobs < 1):
+        raise InputError(f"jobs must be a whole number from 1, or None for all cores, not {jobs!r}")
+    if jobs is not None and executor is not None:
+        raise InputError("jobs has no effect with an executor, which has its own workers")
+    return jobs and int(jobs)
 
 
 def spread(

@@ -102,7 +102,7 @@ def for_two_trees(problem: Problem, tracker: Tracker) -> None:
 
 def for_same_taxa(problem: Problem, tracker: Tracker) -> None:
     """The path for trees on the same taxa."""
-    in_parts(problem, tracker, same_taxa.solve)
+    in_parts(problem, tracker, same_taxa.solve, partial(_thoroughly, in_one_process=True))
 
 
 def hoang_sung(problem: Problem, tracker: Tracker) -> None:
@@ -157,10 +157,12 @@ def _thoroughly(problem: Problem, tracker: Tracker, in_one_process: bool = False
     if two_trees.suits(problem):
         tracker.solver = "two-trees"
         two_trees.solve(problem, tracker)
-    elif same_taxa.suits(problem):
+    elif tracker.solver != "same-taxa" and same_taxa.suits(problem):
         tracker.solver = "same-taxa"
         same_taxa.solve(problem, tracker)
-    elif in_one_process:
+    if tracker.proven:
+        return
+    if in_one_process:
         from bio_supertree.solvers.hitting_set.solver import solve
 
         solve(Forest(problem), tracker)

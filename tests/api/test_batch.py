@@ -108,3 +108,14 @@ def test_a_dask_cluster_that_loses_workers(client, tmp_path):
 
     sizes = client.submit(lambda: [each.size for each in bs.solve_many(collections[:2], "mcsp", True)])
     assert sizes.result() == [result.size for result in results[:2]]
+
+
+@all_four
+def test_distances_in_compiled_code(method, rooted):
+    rng = random.Random(0)
+    trees = [
+        *related_collection(rng, 22, 16, share=0.8, collapse=0.15 * (method == "mcsp")),
+        *parse("t1; (t1,t2); (x,y,t3);" if method == "mcsp" else "t1; (t1,t2);"),
+    ]
+    fast = bs.distance_matrix(trees, method, rooted, jobs=2)
+    assert (fast == bs.distance_matrix(trees, method, rooted, solver="search", jobs=1)).all()

@@ -118,3 +118,14 @@ def test_known_optima(name, rooted, sizes):
     trees = bs.read_trees(SHARED / "trees" / f"{name}.nwk")
     results = [bs.supertree(trees, method, rooted, time_limit=None) for method in ("masp", "mcsp")]
     assert [(result.size, result.optimal) for result in results] == [(size, True) for size in sizes]
+
+
+@pytest.mark.parametrize("rooted", [True, False])
+def test_soft_polytomies_on_the_fast_paths(rooted):
+    for seed in range(24):
+        rng = random.Random(seed)
+        count = rng.choice([2, 2, 3, 6, 12, 40])
+        trees = related_collection(
+            rng, count, 22, collapse=rng.choice([0.03, 0.1]), moves=4 if count < 6 else 1
+        )
+        agree(trees, "mcsp", rooted, ["two-trees" if count == 2 else "auto", "same-taxa", "hitting-set"], rng)

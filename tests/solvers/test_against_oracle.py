@@ -87,9 +87,7 @@ def test_two_trees_by_repeated_rooting(monkeypatch):
 def test_same_taxa(method, rooted):
     for seed in range(80):
         rng = random.Random(seed)
-        trees = small_collection(
-            rng, 4, 7, equal_taxa=True, polytomies=rng.choice([0, 0.5, 0.7]) * (method == "masp")
-        )
+        trees = small_collection(rng, 4, 7, equal_taxa=True, polytomies=rng.choice([0, 0.5, 0.7]))
         check(trees, method, rooted, ["same-taxa"], rng)
 
 
@@ -98,7 +96,7 @@ def test_same_taxa(method, rooted):
     [
         ("two-trees", "((a,b),c); ((a,c),b); ((b,c),a);"),
         ("same-taxa", "((a,b),(c,d)); ((a,c),b); ((b,d),a);"),
-        ("same-taxa", "((a,b),c,d); ((a,c),b,d);"),
+        ("same-taxa", "((a,b),c,d,e,f,g,h,i); ((a,c),b,d,e,f,g,h,i);"),
     ],
 )
 def test_a_forced_solver_that_does_not_apply_says_so(solver, text):

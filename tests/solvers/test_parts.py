@@ -8,6 +8,7 @@ import pytest
 
 import bio_supertree as bs
 from bio_supertree.solvers.core import greedy
+from bio_supertree.solvers.core import solutions_kernel as solutions
 from bio_supertree.solvers.core.blocks import build
 from bio_supertree.solvers.core.forest import Forest, mask_of, members
 from bio_supertree.solvers.core.reductions import Reduction
@@ -16,7 +17,6 @@ from bio_supertree.solvers.hitting_set import solver as hitting_set
 from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
 from bio_supertree.solvers.portfolio import bounds, lanes
 from bio_supertree.solvers.portfolio.neighbourhood import Neighbourhood
-from bio_supertree.solvers.two_trees import solutions_kernel as solutions
 from bio_supertree.solvers.two_trees import solver as two_trees
 from bio_supertree.study.study import Study
 from bio_supertree.trees.problem import no_clock

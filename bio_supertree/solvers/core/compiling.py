@@ -13,7 +13,7 @@ from typing import Any, get_type_hints
 import numba
 from numba.extending import intrinsic, overload, register_jitable
 
-from bio_supertree.solvers.core.kernels import HELPERS, trailing_zeros
+from bio_supertree.solvers.core.kernels import HELPERS, leading_zeros, trailing_zeros
 
 _registered: set[Callable[..., Any]] = set()
 
@@ -73,12 +73,16 @@ def _type_of(hint: Any) -> Any:
     return {int: numba.int64, float: numba.float64, bool: numba.boolean}[hint]
 
 
-def _count_trailing_zeros(context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+def _as_instruction(function: Callable[[int], int], name: str) -> None:
+    def typed(context: Any, word: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return getattr(builder, name)(arguments[0], context.get_constant(numba.boolean, False))
 
-    return word(word), generate
+        return word(word), generate
+
+    instruction = intrinsic(typed)
+    overload(function, strict=False)(lambda word: lambda word: instruction(word))
 
 
-_instruction = intrinsic(_count_trailing_zeros)
-overload(trailing_zeros, strict=False)(lambda word: lambda word: _instruction(word))
+_as_instruction(trailing_zeros, "cttz")
+_as_instruction(leading_zeros, "ctlz")

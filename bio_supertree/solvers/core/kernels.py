@@ -12,6 +12,8 @@ Grid = Annotated[NDArray[np.int64], "int64", 2]
 Cube = Annotated[NDArray[np.int64], "int64", 3]
 Table = Annotated[NDArray[np.int64], "int64", 4]
 Ints32 = Annotated[NDArray[np.int32], "int32", 1]
+Cube16 = Annotated[NDArray[np.int16], "int16", 3]
+Grid32 = Annotated[NDArray[np.int32], "int32", 2]
 Grid16 = Annotated[NDArray[np.int16], "int16", 2]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -58,6 +60,11 @@ def triple_row(a: int, b: int, c: int) -> int:
     high, low = max(a, b, c), min(a, b, c)
     middle = a + b + c - high - low
     return high * (high - 1) * (high - 2) // 6 + middle * (middle - 1) // 2 + low
+
+
+def leading_zeros(word: int) -> int:
+    """How many bits stand above the highest set one. Compiled, it is one instruction."""
+    return 0 if word < 0 else 64 - int(word).bit_length()
 
 
 def trailing_zeros(word: int) -> int:

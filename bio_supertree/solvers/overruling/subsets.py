@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bio_supertree.solvers.core.parts import Strategy
 from bio_supertree.solvers.core.reductions import fingerprints
 from bio_supertree.solvers.same_taxa import solver as same_taxa
+from bio_supertree.solvers.two_trees.solver import is_agreement
 from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 
@@ -41,7 +42,7 @@ class Subsets:
         self._known: dict[frozenset[int], Solved] = {}
         self._tips = sum(len(tree.taxa) for tree in problem.trees)
         self._sample = None
-        if self._tips >= SAMPLE_TIPS and same_taxa.suits(problem):
+        if self._tips >= SAMPLE_TIPS and is_agreement(problem) and same_taxa.suits(problem):
             from bio_supertree.solvers.same_taxa.sample import Sample
 
             self._sample = Sample(problem, tracker.tick)

@@ -1,165 +1,179 @@
 """The agreement subtree of many trees on the same taxa.
 
 Hang the trees from `root`, the lowest kept taxon, and let `a` be the lowest taxon of a subtree.
-Every other taxon leaves the path from `root` to `a` at some height in each tree. The side trees
+Every other taxon leaves the path from `root` to `a` at some level in each tree. The side trees
 of a solution leave it in the same order in all trees, so they form a chain under dominance of
-those heights. Side trees at equal heights share a polytomy, and must form a clique.
+those levels.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from bio_supertree.solvers.core.kernels import (
-    Grid,
-    Grid16,
-    Ints,
-    helper,
-    kernel,
-    lean,
+from bio_supertree.solvers.core.kernels import Cube16, Grid, Ints, kernel, lean
+from bio_supertree.solvers.core.solutions_kernel import ROW, USED, alone, or_joined, weight_of
+from bio_supertree.solvers.same_taxa.front_kernel import MOST, SOLUTION, STRICT, WEAK, Front, heaviest, insert
+from bio_supertree.solvers.same_taxa.paths_kernel import SIEVE
+from bio_supertree.solvers.same_taxa.polytomies_kernel import (
+    NEXT,
+    VALUE,
+    Soft,
+    fans_out,
+    is_news,
+    list_variants,
+    mark_tied,
+    with_mates,
 )
 
-LANES = 32  # the number of trees is padded to a multiple of this, for vector instructions
+NO_ROOM = -1
+SUM, ORDER, SIDE, IS_TIED = range(4)  # rows of `Tables.rows`, each with a value for every taxon
 
 
-@helper
-def _pair(a: int, b: int) -> int:
-    return max(a, b) * (max(a, b) + 1) // 2 + min(a, b)
+class Tables(NamedTuple):
+    """What one search works in."""
 
-
-@kernel
-def path_lengths(taxa: Ints, tips: Ints, spans: Grid, clades: Ints, rooted: bool, halt: Ints) -> Grid16:
-    """The edges between each pair of taxa (rows) in each tree (columns). Rooted, taxon 0 is the root."""
-    trees, size = len(tips) - 1, tips[1]
-    lengths = np.zeros((_pair(size + rooted, 0), -(-trees // LANES) * LANES), np.int16)
-    depth, joint = np.empty(size, np.int64), np.empty(size, np.int64)
-    for column in range(lengths.shape[1]):
-        if halt[0]:
-            break
-        tree = column % trees
-        order = taxa[tips[tree] : tips[tree + 1]]
-        depth[:], joint[:] = 0, 0  # joint[t]: the depth of the common ancestor of tips t and t + 1
-        for clade in range(clades[tree], clades[tree + 1]):
-            for tip in range(spans[clade, 0], spans[clade, 1]):
-                depth[tip] += 1
-                joint[tip] += tip + 1 < spans[clade, 1]
-        for one in range(size):
-            shared = depth[one]
-            if rooted:
-                lengths[_pair(order[one], 0), column] = depth[one] + 1
-            for other in range(one + 1, size):
-                shared = min(shared, joint[other - 1])
-                lengths[_pair(order[one], order[other]), column] = depth[one] + depth[other] + 2 - 2 * shared
-    return lengths
-
-
-@lean
-def _dominates(heights: Grid16, one: int, other: int) -> bool:
-    """Whether `one` leaves the path later than `other` in every tree."""
-    start, stop = 0, LANES
-    while start < heights.shape[1]:
-        fails = False
-        for tree in range(np.uint64(start), np.uint64(stop)):
-            fails |= heights[np.uint64(one), tree] <= heights[np.uint64(other), tree]
-        if fails:
-            return False
-        start, stop = stop, min(heights.shape[1], 6 * stop)
-    return True
-
-
-@lean
-def _fan_out(lengths: Grid16, heights: Grid16, root: int, a: int, b: int, c: int) -> bool:
-    """Whether `a`, `b` and `c` are under three different children of one node in every tree."""
-    for tree in range(lengths.shape[1]):
-        apart = lengths[_pair(b, c), tree] + lengths[_pair(a, root), tree]
-        if (
-            heights[b, tree] != heights[c, tree]
-            or apart != lengths[_pair(b, root), tree] + lengths[_pair(a, c), tree]
-        ):
-            return False
-    return True
-
-
-@helper
-def _heaviest_clique(candidates: Ints, linked: Grid, weights: Ints, halt: Ints) -> list[int]:
-    """Branch and bound; `chosen` holds places in `candidates`, in increasing order."""
-    chosen, best = [0 for _ in range(0)], [0 for _ in range(0)]  # empty, with a type that Numba can tell
-    weight = best_weight = at = 0
-    while not halt[0]:
-        first, room = -1, 0
-        for place in range(at, len(candidates)):
-            fits = True
-            for member in chosen:
-                fits = fits and linked[candidates[place], candidates[member]] == 1
-            if fits:
-                first, room = place if first < 0 else first, room + weights[candidates[place]]
-        if first >= 0 and weight + room > best_weight:
-            chosen.append(first)
-            weight, at = weight + weights[candidates[first]], first + 1
-            if weight > best_weight:
-                best, best_weight = [candidates[member] for member in chosen], weight
-        elif chosen:
-            at = chosen.pop() + 1
-            weight -= weights[candidates[at - 1]]
-        else:
-            break
-    return best
+    near: Cube16
+    weights: Ints
+    inner: Grid  # [a, b]: the best subtree with lowest taxon a that lies beyond where b leaves the path
+    pool: Grid
+    rows: Grid
+    mates: Grid
+    tally: Ints
 
 
 @kernel
-def agree_from(lengths: Grid16, weights: Ints, root: int, polytomies: bool, halt: Ints) -> Ints:
-    """The taxa of the best solution whose lowest taxon is `root`."""
-    size = len(weights)
-    # side[b, a]: the best subtree with lowest taxon a, within a's branch at the meeting of a, b and root.
-    side, below = np.zeros((size, size), np.int64), np.full((size, size), -1, np.int64)
-    mates, mates_at = [-1], np.zeros((size, size), np.int64)  # cliques end to end, each closed by -1
-    heights, linked = np.empty((size, lengths.shape[1]), np.int16), np.zeros((size, size), np.int64)
-    ranked, value, tied = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
-    best, pending = -1, [(root, -1)]
+def agree_from(
+    tables: Tables, front: Front, soft: Soft, root: int, is_hard: bool, kept: Ints, halt: Ints
+) -> int:
+    """Flag the taxa of the best solution whose lowest taxon is `root`. Return its weight, or NO_ROOM."""
+    size, pool = len(tables.weights), tables.pool
+    pool[USED], soft.variants[0, 0], front.ends[0], best = size + 1, 0, root, 0
     for a in range(size - 1, root, -1):
         if halt[0]:
             break
-        for b in range(root + 1, size):
-            to_root, to_a, height = lengths[_pair(b, root)], lengths[_pair(a, b)], heights[b]
-            for tree in range(len(height)):
-                height[tree] = to_root[tree] - to_a[tree]
-        count = 0
-        for b in root + 1 + np.argsort(-heights[root + 1 :, 0].astype(np.int64)):
-            if b == a:
-                continue
-            side[b, a] = weights[a]
-            for c in ranked[:count]:
-                if heights[c, 0] > heights[b, 0] and _dominates(heights, c, b):
-                    side[b, a], below[a, b] = value[c], c
-                    break
-            if b < a:
-                continue
-            value[b], ties = side[b, a] + side[a, b], 0
-            for c in ranked[: count if polytomies else 0]:
-                linked[b, c] = linked[c, b] = _fan_out(lengths, heights, root, a, b, c)
-                tied[ties], ties = c, ties + linked[b, c]
-            if ties:
-                mates_at[a, b] = len(mates)
-                for c in _heaviest_clique(tied[:ties], linked, side[a], halt):
-                    mates.append(c)
-                    value[b] += side[a, c]
-                mates.append(-1)
-            at, count = count, count + 1
-            while at and value[ranked[at - 1]] < value[b]:
-                ranked[at], at = ranked[at - 1], at - 1
-            ranked[at] = b
-        if (value[ranked[0]] if count else weights[a]) > best:
-            best, pending = (
-                value[ranked[0]] if count else weights[a],
-                [(root, -1), (a, ranked[0] if count else -1)],
-            )
-    kept = np.zeros(size, np.int64)
-    while pending:
-        a, b = pending.pop()
-        kept[a] = 1
-        if b >= 0:
-            pending.append((a, below[a, b]))
-            pending.append((b, below[b, a]))
-            at = mates_at[a, b]
-            while mates[at] >= 0:
-                pending.append((mates[at], below[mates[at], a]))
-                at += 1
-    return np.flatnonzero(kept)
+        front.ends[1] = a
+        count = _along_path(tables, front, soft, is_hard, halt)
+        if count == NO_ROOM:
+            return NO_ROOM
+        best = max(best, alone(tables.weights, a))
+        for slot in range(count if count and front.slots[count - 1, MOST] > weight_of(best) else 0):
+            best = max(best, front.slots[slot, SOLUTION])
+    return _unfold(tables, best, root, kept)
+
+
+@lean
+def _along_path(tables: Tables, front: Front, soft: Soft, is_hard: bool, halt: Ints) -> int:
+    """Fill the front, and row `a` of `inner`. Return the number of slots."""
+    root, a = front.ends[0], front.ends[1]
+    size, rows, inner = len(tables.weights), tables.rows, tables.inner
+    lone, count, start = alone(tables.weights, a), 0, 0
+    if len(soft.tree_of):
+        mark_tied(soft, root, a, rows[IS_TIED])
+    _sort_by_level(tables, front)
+    while start < size - a - 1:
+        stop, first_slot = start + 1, count
+        while stop < size - a - 1 and rows[SUM, rows[ORDER, stop]] == rows[SUM, rows[ORDER, start]]:
+            stop += 1
+        if tables.pool[USED] + (stop - start) * (stop - start if is_hard else 1) >= len(tables.pool):
+            return NO_ROOM
+        has_ties = False
+        for at in range(start, stop):
+            b = rows[ORDER, at]
+            has_ties |= rows[IS_TIED, b] != 0
+            if not rows[IS_TIED, b]:
+                inner[a, b] = max(lone, heaviest(front, count, b, STRICT, weight_of(lone)))
+                side = _with_mates(tables, front, start, at, halt) if is_hard else rows[SIDE, b]
+                weight = weight_of(inner[a, b]) + weight_of(side)
+                if not heaviest(front, count, b, WEAK, weight - 1):
+                    insert(front, count, b, or_joined(tables.pool, 0, inner[a, b], side), False)
+                    for word in range(soft.taken.shape[1]):
+                        soft.taken[count, word] = 0
+                    count += 1
+        # Taxa that tie may each build on the other, so go round until nothing improves.
+        while has_ties:
+            before = count
+            for at in range(start, stop):
+                if rows[IS_TIED, rows[ORDER, at]] and count != NO_ROOM:
+                    count = _add_variants(tables, front, soft, first_slot, count, rows[ORDER, at])
+            if count == NO_ROOM:
+                return NO_ROOM
+            has_ties = count > before
+        start = stop
+    for b in range(root + 1, a):
+        if not rows[IS_TIED, b]:
+            inner[a, b] = max(lone, heaviest(front, count, b, STRICT, weight_of(lone)))
+        elif not list_variants(front, count, soft, b, lone):
+            return NO_ROOM
+    return count
+
+
+@lean
+def _sort_by_level(tables: Tables, front: Front) -> None:
+    """Work out the levels, and order the taxa above `a` by their sum, highest first."""
+    near, rows, tally, levels = tables.near, tables.rows, tables.tally, front.levels
+    root, a, size = np.uint64(front.ends[0]), np.uint64(front.ends[1]), np.uint64(len(tables.weights))
+    highest, first = 0, np.uint64(front.ends[1] + 1)
+    for b in range(first, size):
+        rows[SUM, b], rows[SIDE, b] = 0, tables.inner[b, a]
+    for tree in range(np.uint64(SIEVE)):
+        length = near[root, tree, a]
+        highest += length
+        for b in range(root, size):
+            levels[tree, b] = np.int16(near[root, tree, b] - near[a, tree, b] + length) >> 1
+        for b in range(first, size):
+            rows[SUM, b] += levels[tree, b]
+    for total in range(highest + 1):
+        tally[total] = 0
+    for b in range(first, size):
+        tally[rows[SUM, b]] += 1
+    before = 0
+    for total in range(highest, -1, -1):
+        tally[total], before = before, before + tally[total]
+    for b in range(first, size):
+        rows[ORDER, tally[rows[SUM, b]]] = b
+        tally[rows[SUM, b]] += 1
+
+
+@lean
+def _with_mates(tables: Tables, front: Front, start: int, at: int, halt: Ints) -> int:
+    """The side tree of a taxon, with those of the earlier ones that can share a hard polytomy with it."""
+    order, sides, count = tables.rows[ORDER], tables.rows[SIDE], 0
+    for earlier in range(start, at):
+        if fans_out(front, tables.near, order[at], order[earlier]):
+            tables.mates[0, count], count = order[earlier], count + 1
+    return with_mates(front, tables.near, tables.pool, sides, tables.mates, count, sides[order[at]], halt)
+
+
+@lean
+def _add_variants(tables: Tables, front: Front, soft: Soft, first_slot: int, count: int, b: int) -> int:
+    a = front.ends[1]
+    if not list_variants(front, count, soft, b, alone(tables.weights, a)):
+        return NO_ROOM
+    one = soft.first_variant[a, b]
+    while one:
+        other = soft.first_variant[b, a]
+        while other:
+            if count + len(tables.weights) >= len(front.slots) or tables.pool[USED] + 1 >= len(tables.pool):
+                return NO_ROOM
+            if is_news(front, first_slot, count, soft, b, one, other):
+                joined = or_joined(tables.pool, 0, soft.variants[one, VALUE], soft.variants[other, VALUE])
+                insert(front, count, b, joined, True)
+                count += 1
+            other = soft.variants[other, NEXT]
+        one = soft.variants[one, NEXT]
+    return count
+
+
+@lean
+def _unfold(tables: Tables, solution: int, root: int, kept: Ints) -> int:
+    waiting, count = tables.rows[ORDER], int(solution > 0)
+    for taxon in range(len(kept)):
+        kept[taxon] = taxon == root
+    waiting[0] = solution & ROW
+    while count:
+        row, count = waiting[count - 1], count - 1
+        if row <= len(kept):
+            kept[row - 1] = 1
+        else:
+            waiting[count], waiting[count + 1], count = tables.pool[row, 0], tables.pool[row, 1], count + 2
+    return int(weight_of(solution) + tables.weights[root])

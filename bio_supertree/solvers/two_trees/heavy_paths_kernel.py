@@ -18,7 +18,7 @@ from bio_supertree.solvers.core.kernels import (
     kernel,
     lean,
 )
-from bio_supertree.solvers.two_trees.solutions_kernel import alone, new_pool, or_joined, reachable, with_room
+from bio_supertree.solvers.core.solutions_kernel import alone, new_pool, or_joined, reachable, with_room
 
 LOWER, UPPER, BEST, SIDE, BELOW = range(5)
 HANGING = 2  # the role of a whole path within the one-node segment that it hangs from

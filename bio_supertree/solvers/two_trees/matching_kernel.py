@@ -8,7 +8,7 @@ from bio_supertree.solvers.core.kernels import (
     helper,
     lean,
 )
-from bio_supertree.solvers.two_trees.solutions_kernel import or_joined, weight_of
+from bio_supertree.solvers.core.solutions_kernel import or_joined, weight_of
 
 UNREACHED = 2**62
 

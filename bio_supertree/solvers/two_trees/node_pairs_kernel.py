@@ -18,8 +18,7 @@ from bio_supertree.solvers.core.kernels import (
     kernel,
     lean,
 )
-from bio_supertree.solvers.two_trees.matching_kernel import best_matching
-from bio_supertree.solvers.two_trees.solutions_kernel import (
+from bio_supertree.solvers.core.solutions_kernel import (
     USED,
     alone,
     compact,
@@ -27,6 +26,7 @@ from bio_supertree.solvers.two_trees.solutions_kernel import (
     reachable,
     with_room,
 )
+from bio_supertree.solvers.two_trees.matching_kernel import best_matching
 
 DOWN, UP, EDGE, NODE = range(4)
 NAME, PARENT, CHILD, SIBLING = range(4)  # a node of a restriction; NAME is its number in the whole tree

@@ -1,22 +1,27 @@
 """Two trees. Once the taxa of only one are set aside, this is the classic agreement subtree."""
 
+import math
 import random
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial, reduce
-from itertools import combinations, compress
+from itertools import combinations, compress, product
 
 from bio_supertree.solvers.core.forest import Forest
 from bio_supertree.solvers.core.greedy import as_fallback
 from bio_supertree.solvers.search.rootings import search_exactly
 from bio_supertree.trees.problem import Problem, Tracker
-from bio_supertree.trees.topology import Topology
+from bio_supertree.trees.topology import Topology, flatten
 
 MOST_WEIGHT = 2**35  # the rest of a machine word numbers the solution
 MOST_STEPS = 10**10
 MOST_CELLS = 2 * 10**7
 STEPS_PER_TIP = 300  # what one rooted binary solve costs, in steps of the node-pair kernel
 ROOTINGS_TRIED = 3
+WIDEST_SOFT = 7
+MOST_TABLE = 2 * 10**8
+FEW_RESOLUTIONS, MOST_RESOLUTIONS = 3, 81
 PLAIN_SECONDS_PER_STEP = 1e-5
 
 
@@ -25,24 +30,60 @@ def is_agreement(problem: Problem) -> bool:
     return problem.method == "masp" or _is_binary(problem)
 
 
+def soft_polytomies(problem: Problem) -> list[int]:
+    """For MCSP, how many children each polytomy has, or would have if the root were elsewhere."""
+    widths = []
+    for tree in problem.trees if problem.method != "masp" else ():
+        if not tree.is_binary(problem.rooted):
+            *inner, top = map(len, tree.children())
+            widths += [width for width in (*inner, top - (not problem.rooted)) if width > 2]
+    return widths
+
+
+def table_cells(problem: Problem) -> float:
+    """About the work of `pieces_kernel` on the two largest trees; infinite if it cannot take them."""
+    widths = soft_polytomies(problem)
+    if max(widths, default=0) > WIDEST_SOFT or (problem.method == "masp" and not _is_binary(problem)):
+        return math.inf
+    halvings = (
+        max(len(tree.taxa) for tree in problem.trees)
+        + 2 * sum(3**width for width in widths) / len(problem.trees) / 4
+    )
+    return halvings * halvings * (4 if problem.rooted else 12)
+
+
 def suits(problem: Problem) -> bool:
     """Whether a kernel can finish this in reasonable time and memory."""
     fits = len(problem.taxa) > 2 and problem.weigh(problem.taxa) < MOST_WEIGHT
-    if len(problem.trees) != 2 or not fits or not is_agreement(problem):
+    if len(problem.trees) != 2 or not fits:
         return False
+    if not is_agreement(problem):
+        return _has_small_table(problem) or _resolutions(problem) <= MOST_RESOLUTIONS
     return _is_binary(problem) or min(_steps(tree, problem.rooted) for tree in problem.trees) < MOST_STEPS
 
 
 def solve(problem: Problem, tracker: Tracker) -> None:
-    """Solve by a kernel if one suits. MCSP with polytomies is NP-hard, and goes to the search."""
+    """Solve by a kernel if one suits.
+
+    MCSP with many or wide polytomies is NP-hard, and goes to the search.
+    """
     if not suits(problem):
         search_exactly(Forest(problem), tracker)
         return
     with as_fallback(tracker) as tick:
         if problem.rooted and _is_binary(problem):
             tracker.offer(_agree(problem, problem.trees[0], problem.trees[1], tick, binary=True))
-        else:
+        elif is_agreement(problem):
             _solve_in_general(problem, tracker, tick)
+        elif _resolutions(problem) > FEW_RESOLUTIONS and _has_small_table(problem):
+            from bio_supertree.solvers.two_trees.tables import refine
+
+            tracker.offer(refine(problem, tick))
+        else:
+            for pair in product(*(_resolved(tree, problem.rooted) for tree in problem.trees)):
+                with tracker.aside(replace(problem, trees=pair)) as side:
+                    solve(side.problem, side)
+                tracker.offer(side.tree)
     tracker.cap(tracker.weight)
 
 
@@ -58,6 +99,32 @@ def fold(problem: Problem, tracker: Tracker) -> None:
     for pair in combinations(problem.trees, 2):
         if not tracker.proven:
             tracker.cap(solve_pair(*pair).bound)
+
+
+def _has_small_table(problem: Problem) -> bool:
+    return table_cells(problem) < MOST_TABLE and problem.weigh(problem.taxa) < 2**31
+
+
+def _resolutions(problem: Problem) -> float:
+    """How many ways there are to resolve both trees, if no polytomy has more than three children."""
+    widths = soft_polytomies(problem)
+    return 3 ** min(len(widths), 99) if max(widths) == 3 else math.inf
+
+
+def _resolved(tree: Topology[int], rooted: bool) -> Iterator[Topology[int]]:
+    """Each way to set one child of each polytomy apart from the other two."""
+    tree = tree if rooted else tree.hang_from(tree.taxa[0])
+    below = dict(enumerate(tree.children(), len(tree.taxa)))
+    wide = [node for node, children in below.items() if len(children) > 2]
+    for aparts in product(range(3), repeat=len(wide)):
+        changed = defaultdict(list, below)
+        for node, apart in zip(wide, aparts):
+            changed[node], changed[-node] = (
+                [below[node][apart], -node],
+                below[node][:apart] + below[node][apart + 1 :],
+            )
+        tips, inner = flatten(max(below), changed.__getitem__)
+        yield Topology(tuple(tree.taxa[tip] for tip in tips), tuple(span for span, _ in inner))
 
 
 def _is_binary(problem: Problem) -> bool:

@@ -1,0 +1,91 @@
+"""The subtrees found so far along one path, and the heaviest that lies beyond a given taxon in every tree.
+
+Each subtree has a slot. `beyond[word, tree, level]` has the bits of the slots that leave the path
+at that level or later, so one AND for each tree sifts 64 of them at once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bio_supertree.solvers.core.kernels import Cube, Grid, Grid16, Ints, bit, leading_zeros, lean
+from bio_supertree.solvers.core.solutions_kernel import weight_of
+from bio_supertree.solvers.same_taxa.paths_kernel import LANES, SIEVE, pair_row
+
+TAXON, SOLUTION, MOST, IS_TIED = range(4)  # a slot; MOST is the heaviest weight up to it
+STRICT, WEAK, TIED = range(3)  # rows of `slack`: in which trees a slot may leave at the same level
+
+
+class Front(NamedTuple):
+    """The path is from the root to the taxon `ends[1]`."""
+
+    ends: Ints
+    levels: Grid16  # for each tree of the sieve, where each taxon leaves the path
+    far: Grid16
+    slack: Grid16
+    slots: Grid
+    beyond: Cube
+
+
+@lean
+def sift(front: Front, word: int, b: int, slack: int) -> int:
+    """The slots of a word that pass the first trees."""
+    bits = -1
+    for tree in range(np.uint64(SIEVE)):
+        level = front.levels[tree, np.uint64(b)] + 1 - front.slack[np.uint64(slack), tree]
+        bits &= front.beyond[np.uint64(word), tree, np.uint64(level)]
+    return bits
+
+
+@lean
+def passes(front: Front, c: int, b: int, slack: int) -> bool:
+    """Whether `c` leaves the path after `b` in all the trees."""
+    far, root, a = front.far, front.ends[0], front.ends[1]
+    root_c, a_c = np.uint64(pair_row(root, c)), np.uint64(pair_row(a, c))
+    root_b, a_b = np.uint64(pair_row(root, b)), np.uint64(pair_row(a, b))
+    start, stop = 0, LANES
+    while start < far.shape[1]:
+        fails = False
+        for tree in range(np.uint64(start), np.uint64(stop)):
+            later = np.int16(far[root_c, tree] - far[a_c, tree] + front.slack[np.uint64(slack), tree])
+            fails |= bool(later <= np.int16(far[root_b, tree] - far[a_b, tree]))
+        if fails:
+            return False
+        start, stop = stop, min(far.shape[1], 8 * stop)
+    return True
+
+
+@lean
+def heaviest(front: Front, count: int, b: int, slack: int, least: int) -> int:
+    """The heaviest solution beyond `b` that weighs more than `least`; 0 if there is none."""
+    slots, best = front.slots, 0
+    for word in range((count - 1) >> 6, -1, -1):
+        if slots[np.uint64(min(count - 1, 64 * word + 63)), MOST] <= least:
+            break
+        bits = sift(front, word, b, slack)
+        while bits:
+            place = 63 - leading_zeros(bits)
+            slot, bits = np.uint64(64 * word + place), bits ^ bit(place)
+            if slots[slot, MOST] <= least:
+                return best
+            is_better = weight_of(slots[slot, SOLUTION]) > least and (
+                slack == STRICT or not slots[slot, IS_TIED]
+            )
+            if is_better and (not len(front.far) or passes(front, slots[slot, TAXON], b, slack)):
+                best = slots[slot, SOLUTION]
+                least = weight_of(best)
+    return best
+
+
+@lean
+def insert(front: Front, count: int, b: int, solution: int, is_tied: bool) -> None:
+    """Fill the next slot with a subtree whose top is where `b` leaves the path."""
+    slots, word, mark = front.slots, np.uint64(count >> 6), bit(count)
+    slots[count, TAXON], slots[count, SOLUTION], slots[count, IS_TIED] = b, solution, is_tied
+    slots[count, MOST] = max(weight_of(solution), slots[count - 1, MOST] if count else 0)
+    for tree in range(np.uint64(SIEVE)):
+        if not count & 63:
+            for level in range(np.uint64(front.levels[tree, front.ends[1]] + 2)):
+                front.beyond[word, tree, level] = 0
+        for level in range(np.uint64(front.levels[tree, b] + 1)):
+            front.beyond[word, tree, level] |= mark
