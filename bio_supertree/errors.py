@@ -27,11 +27,15 @@ class IncompleteSearchError(SupertreeError):
     results
         What was finished: from `solve_many` a list with None for each lost collection, and from
         `distance_matrix` the matrix with -1 for each lost pair. Otherwise None.
+    known_in, known_out
+        From `kernel`, the taxa that are already known to be in every maximum tree, and not to be.
     """
 
     def __init__(self, *message: object, results: Any = None) -> None:
         super().__init__(*message)
         self.results = results
+        self.known_in: tuple[str, ...] = ()
+        self.known_out: tuple[str, ...] = ()
 
 
 class SupertreeWarning(UserWarning):

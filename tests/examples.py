@@ -131,3 +131,14 @@ def distances(tree):
         (a, b): sum(length for side, length in sides if (a in side) != (b in side))
         for a, b in combinations(sorted(tree.taxa), 2)
     }
+
+
+def copies(trees, count):
+    """Each tree becomes so many relabelled copies of itself, under one balanced backbone."""
+    joined = []
+    for tree in trees:
+        parts = [bs.Topology(tuple(f"{label}_{n}" for label in tree.taxa), tree.clades) for n in range(count)]
+        while len(parts) > 1:
+            parts = [bs.Topology.join(parts[at : at + 2]) for at in range(0, len(parts), 2)]
+        joined.append(bs.Tree(parts[0].taxa, parts[0].clades))
+    return joined

@@ -9,10 +9,14 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, Unpack
 
+from bio_supertree.api.workers import checked_jobs
 from bio_supertree.errors import IncompleteSearchError
+from bio_supertree.plugins.registry import registry
 from bio_supertree.results.conclusion import conclude
 from bio_supertree.results.result import Result
 from bio_supertree.results.running import Outcome, as_seconds, attempt, choose_solver, run
+from bio_supertree.solvers.core import cores
+from bio_supertree.solvers.core.reductions import Reduction
 from bio_supertree.study.inputs import collect
 from bio_supertree.study.options import KernelOptions, Options, refuse_others
 from bio_supertree.study.study import Study, without
@@ -28,6 +32,8 @@ def all_supertrees(
     rooted: bool | None = None,
     solver: str = "auto",
     time_limit: float | None = 60,
+    *,
+    jobs: int | None = None,
     **options: Unpack[Options],
 ) -> Iterator[Result]:
     """Yield, lazily, one result for each maximum set of taxa. Options as for `supertree`.
@@ -36,7 +42,7 @@ def all_supertrees(
     `IncompleteSearchError` is raised: a loop that ends normally has seen every optimum.
     """
     converted, hosts = collect(trees)
-    optima = _Optima(Study(converted, method, rooted, **options), solver, time_limit)
+    optima = _Optima(Study(converted, method, rooted, **options), solver, time_limit, jobs)
     return (conclude(optima.study, outcome, hosts, as_seconds(time_limit)) for outcome in optima.each())
 
 
@@ -46,30 +52,54 @@ def kernel(
     rooted: bool | None = None,
     solver: str = "auto",
     time_limit: float | None = 60,
+    *,
+    jobs: int | None = None,
     **options: Unpack[KernelOptions],
 ) -> tuple[str, ...]:
     """The taxa that are in every maximum tree, sorted. Options as for `supertree`.
 
-    Raises `IncompleteSearchError` if the time runs out before that is proven.
+    Raises `IncompleteSearchError` if the time runs out before that is proven. The error has the
+    taxa that are `known_in` the kernel and `known_out` of it.
     """
     refuse_others(options, KernelOptions, "kernel")
-    optima = _Optima(Study(collect(trees)[0], method, rooted, **options), solver, time_limit)
-    witness = optima.first().tree
-    shared = set(witness.taxa)
-    while not shared.issubset((witness := optima.avoiding(shared, witness)).taxa):
-        shared.intersection_update(witness.taxa)
-    return optima.study.labels(shared)
+    optima = _Optima(Study(collect(trees)[0], method, rooted, **options), solver, time_limit, jobs)
+    study = optima.study
+    shared = set(study.problem.taxa)
+    try:
+        witness = optima.first().tree
+        shared = set(witness.taxa)
+        while not shared.issubset((witness := optima.avoiding(shared, witness)).taxa):
+            shared.intersection_update(witness.taxa)
+    except IncompleteSearchError as error:
+        error.known_in = study.labels(study.required | _uncontested(study))
+        error.known_out = study.labels(set(range(len(study.taxa.labels))) - shared)
+        error.args = (
+            f"{error}; so far {len(error.known_in)} taxa are known to be in and {len(error.known_out)} out",
+        )
+        raise
+    return study.labels(shared)
+
+
+def _uncontested(study: Study) -> frozenset[int]:
+    """The taxa that can be added to any valid tree."""
+    problem = study.problem
+    if problem.costs or not registry().methods.is_builtin(problem.method):
+        return frozenset()
+    return problem.taxa.difference(*(part.taxa for part in Reduction(problem).parts))
 
 
 class _Optima:
-    def __init__(self, study: Study, solver: str, time_limit: float | None) -> None:
+    def __init__(self, study: Study, solver: str, time_limit: float | None, jobs: int | None) -> None:
+        self._jobs = checked_jobs(jobs)
+        self._conflicts: dict[tuple[Topology[int], ...], list[list[int]]] = {}
         study.warn_of_poor_overlap()
         self.study, self._solver = study, choose_solver(study, solver, weighted=True)
         self._limit, self._spent = as_seconds(time_limit), 0.0
 
     def first(self) -> Outcome:
         began = clock.now()
-        outcome = run(self.study, self._solver.name, self._limit)
+        with cores.capped(self._jobs):
+            outcome = run(self.study, self._solver.name, self._limit, conflicts=self._conflicts)
         if outcome.interrupted:
             raise KeyboardInterrupt
         self._spent = clock.now() - began
@@ -104,7 +134,9 @@ class _Optima:
         problem = replace(problem, weights=insist(weights, required | self.study.required)[0])
         tracker = Tracker(problem, time.monotonic() + self._limit - self._spent)
         tracker.offer(known)
-        attempt(self._solver, tracker)
+        tracker.conflicts, tracker.has_start = self._conflicts, True
+        with cores.capped(self._jobs):
+            attempt(self._solver, tracker)
         self._spent += clock.now() - began
         self._insist_on_proof(tracker.proven)
         return tracker.tree

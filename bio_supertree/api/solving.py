@@ -4,12 +4,14 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any, Unpack
 
+from bio_supertree.api.workers import checked_jobs
 from bio_supertree.errors import InputError, VerificationError, warn
 from bio_supertree.plugins.registry import registry
 from bio_supertree.results.conclusion import conclude
 from bio_supertree.results.progress import Progress
 from bio_supertree.results.result import Result
 from bio_supertree.results.running import as_seconds, run
+from bio_supertree.solvers.core import cores
 from bio_supertree.study.inputs import collect, convert
 from bio_supertree.study.options import Options, VerifyOptions, refuse_others
 from bio_supertree.study.study import Study
@@ -23,6 +25,7 @@ class RunOptions(Options, total=False):
     solver: str
     time_limit: float | None
     progress: Callable[[Progress], object] | None
+    jobs: int | None
 
 
 def supertree(
@@ -33,6 +36,7 @@ def supertree(
     time_limit: float | None = 60,
     *,
     progress: Callable[[Progress], object] | None = None,
+    jobs: int | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Find the largest tree that agrees with, or is compatible with, all the inputs.
@@ -52,6 +56,8 @@ def supertree(
         Seconds, or None. At the limit, or on Ctrl-C, the best tree so far is returned.
     progress
         Called with a `Progress` a few times a second, and at the end.
+    jobs
+        The most cores to use. The tree does not depend on it.
     rename, rename_pattern
         Give tips their taxa: a mapping or a table's path; a regular expression whose first group is the
         taxon.
@@ -90,7 +96,8 @@ def supertree(
     converted, hosts = collect(trees)
     study = Study(converted, method, rooted, **options)
     study.warn_of_poor_overlap()
-    outcome = run(study, solver, seconds, time.monotonic() - began, progress)
+    with cores.capped(checked_jobs(jobs)):
+        outcome = run(study, solver, seconds, time.monotonic() - began, progress)
     return conclude(study, outcome, hosts, seconds, progress)
 
 

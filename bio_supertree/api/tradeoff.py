@@ -4,11 +4,13 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, Unpack
 
+from bio_supertree.api.workers import checked_jobs
 from bio_supertree.errors import InputError
 from bio_supertree.results.conclusion import conclude
 from bio_supertree.results.progress import Listener
 from bio_supertree.results.result import Result
 from bio_supertree.results.running import Outcome, as_seconds, choose_solver, run
+from bio_supertree.solvers.core import cores
 from bio_supertree.study.inputs import collect
 from bio_supertree.study.options import Options
 from bio_supertree.study.overruling import parse_allowance
@@ -27,6 +29,7 @@ def tradeoff(
     time_limit: float | None = 60,
     *,
     progress: Listener | None = None,
+    jobs: int | None = None,
     **options: Unpack[Options],
 ) -> list[Result]:
     """A result for each of the allowances 0, 1, 2, 5, 10, 20 and so on, up to half of the trees.
@@ -44,7 +47,8 @@ def tradeoff(
     steps = [study.allowing(allowance) for allowance in _ladder(study, top)]
     choose_solver(steps[-1], solver)
     ladder = _Ladder(steps, solver, progress, began + (1 - CONCLUDING_SHARE) * seconds)
-    ladder.climb()
+    with cores.capped(checked_jobs(jobs)):
+        ladder.climb()
     return [
         conclude(step, outcome, hosts, ladder.left() / len(steps), progress)
         for step, outcome in ladder.done()

@@ -85,8 +85,13 @@ class Command:
 
     def kernel(self) -> None:
         """The taxa of every maximum tree, one on each line."""
-        with listening(self.console.tell):
-            taxa = self._call(bs.kernel)
+        try:
+            with listening(self.console.tell):
+                taxa = self._call(bs.kernel)
+        except bs.IncompleteSearchError as error:
+            for state, known in (("in", error.known_in), ("out", error.known_out)):
+                self.console.say(f"known to be {state}: {', '.join(known) or 'none'}")
+            raise
         text = as_json({"kernel": taxa}) if self.options.json else as_tsv([taxon] for taxon in taxa)
         self.delivery.write(self.options.output, text)
         self.console.tell(f"{len(taxa)} taxa are in every maximum tree")
@@ -158,7 +163,12 @@ class Command:
     def _call(self, function: Any, **more: Any) -> Any:
         left = max(0.0, float(self.limit) - (time.monotonic() - self.began))
         return function(
-            self.request.trees, self.options.method, time_limit=left, **self.request.keywords, **more
+            self.request.trees,
+            self.options.method,
+            time_limit=left,
+            jobs=self.options.jobs,
+            **self.request.keywords,
+            **more,
         )
 
     @contextmanager

@@ -12,9 +12,9 @@ TABLES = (*REPORTS, "pruned")  # what may take the place of the tree on standard
 _ONE_RESULT = ("explain", "plot", "draw", *TABLES)
 # For each task, the options that would have no effect on it.
 _MEANINGLESS = {
-    "tree": ("jobs", "scheduler"),
-    "all": (*_ONE_RESULT, "jobs", "scheduler"),
-    "kernel": (*_ONE_RESULT, "jobs", "scheduler", "format", *flags(Options).keys() - flags(KernelOptions)),
+    "tree": ("scheduler",),
+    "all": (*_ONE_RESULT, "scheduler"),
+    "kernel": (*_ONE_RESULT, "scheduler", "format", *flags(Options).keys() - flags(KernelOptions)),
     "tradeoff": (
         "explain",
         "draw",
@@ -56,7 +56,7 @@ def _fault(options: Namespace) -> str | None:
         if getattr(options, name) is not None and getattr(options, name) is not False:
             fault = (
                 "needs --each or --distances"
-                if name in ("jobs", "scheduler")
+                if name == "scheduler"
                 else f"cannot be used with --{options.task}"
             )
             return f"--{name.replace('_', '-')} {fault}"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bio_supertree.errors import IncompleteSearchError, InputError, SupertreeError, some_of
 from bio_supertree.plugins.hooks import Solver
@@ -63,10 +63,12 @@ def run(
     *,
     start: Topology[int] | None = None,
     bound: int | None = None,
+    conflicts: dict[Any, Any] | None = None,
 ) -> Outcome:
     """Solve within `seconds`, of which `spent` are gone. Ctrl-C ends the run as the clock would.
 
     `start` is a tree that is known to be valid, and `bound` a weight that is known not to be passed.
+    `conflicts` takes in what is learnt, for later runs on the same trees.
     """
     began = time.monotonic() - spent
     solver = choose_solver(study, solver_name)
@@ -74,6 +76,7 @@ def run(
     problem = replace(study.problem, weights=weights) if bonus else study.problem
     deadline = began + seconds - min(seconds / 2, _finishing_seconds(problem))
     tracker = Tracker(problem, deadline)
+    tracker.conflicts = tracker.conflicts if conflicts is None else conflicts
     due = 0.0
 
     def report() -> None:

@@ -7,6 +7,7 @@ from bio_supertree.errors import InputError
 from bio_supertree.solvers.core import greedy
 from bio_supertree.solvers.core.forest import Forest
 from bio_supertree.solvers.core.parts import in_parts, unconstrained
+from bio_supertree.solvers.regions import solver as regions
 from bio_supertree.solvers.same_taxa import solver as same_taxa
 from bio_supertree.solvers.search.branching import Search
 from bio_supertree.solvers.search.rootings import search_exactly, search_for
@@ -18,10 +19,11 @@ KERNEL_TAXA = 64
 KERNEL_TIPS = 2000
 KERNEL_TREES = 10
 # What the search may spend before heavier machinery is started.
-TRIAL_WORK = 300_000
+TRIAL_WORK, SHORT_TRIAL_WORK = 300_000, 100_000
 TRIAL_WORK_PER_TAXON = 200
 SMALL_TIPS, SMALL_WORK = 1000, 2_000_000  # the same for the hitting set, without its kernels
 FEW_TREES = 4
+REGION_TAXA = 150
 HUGE_TAXA = 20_000
 
 
@@ -115,36 +117,43 @@ def hoang_sung(problem: Problem, tracker: Tracker) -> None:
 
 def _alone(problem: Problem, tracker: Tracker) -> None:
     """`auto` within this process, for one of many problems."""
-    in_parts(problem, tracker, _quickly, partial(_thoroughly, in_one_process=True))
+    in_parts(problem, tracker, partial(_quickly, in_regions=False), partial(_thoroughly, in_one_process=True))
 
 
 def _greedily(problem: Problem, tracker: Tracker) -> None:
     greedy.start(Forest(problem), tracker)
 
 
-def _quickly(problem: Problem, tracker: Tracker) -> None:
+def _quickly(problem: Problem, tracker: Tracker, in_regions: bool = True) -> None:
     trees, taxa = len(problem.trees), len(problem.taxa)
     if taxa >= KERNEL_TAXA and two_trees.suits(problem):
         tracker.solver = "two-trees"
         two_trees.solve(problem, tracker)
-    elif trees >= KERNEL_TREES and trees * taxa >= KERNEL_TIPS and same_taxa.suits(problem):
+        return
+    if trees >= KERNEL_TREES and trees * taxa >= KERNEL_TIPS and same_taxa.suits(problem):
         tracker.solver = "same-taxa"
         same_taxa.solve(problem, tracker)
+        return
+    if in_regions and taxa >= REGION_TAXA and trees > FEW_TREES:
+        tracker.solver = "regions"
+        if regions.solve(problem, tracker, _alone):
+            return
+    tracker.solver = "search"
+    forest = Forest(problem)
+    is_small = sum(len(tree.taxa) for tree in problem.trees) < SMALL_TIPS
+    if _are_few_and_huge(problem):
+        two_trees.fold(problem, tracker)
     else:
-        tracker.solver = "search"
-        forest = Forest(problem)
-        if _are_few_and_huge(problem):
-            two_trees.fold(problem, tracker)
-        else:
-            greedy.start(forest, tracker)
-        work = TRIAL_WORK + TRIAL_WORK_PER_TAXON * taxa * (trees <= FEW_TREES)
+        greedy.start(forest, tracker)
+    if problem.trees not in tracker.conflicts:  # else the search has failed on these trees before
+        work = TRIAL_WORK + TRIAL_WORK_PER_TAXON * taxa if trees <= FEW_TREES else SHORT_TRIAL_WORK
         search_for(Search(forest), tracker, work)
-        if not tracker.proven and sum(len(tree.taxa) for tree in problem.trees) < SMALL_TIPS:
-            from bio_supertree.solvers.hitting_set.solver import solve
+    if is_small and not tracker.proven:
+        from bio_supertree.solvers.hitting_set.solver import solve
 
-            tracker.solver = "hitting-set"
-            with for_a_while(tracker, SMALL_WORK) as side:
-                solve(forest, side, listed=False)
+        tracker.solver = "hitting-set"
+        with for_a_while(tracker, SMALL_WORK) as side:
+            solve(forest, side, listed=False)
 
 
 def _are_few_and_huge(problem: Problem) -> bool:

@@ -89,6 +89,7 @@ class Tracker:
         self.bound = problem.weigh(problem.taxa)
         self.solver: str | None = None  # set by a solver that hands the work to another
         self.work = 0
+        self.conflicts: dict[tuple[Topology[int], ...], list[list[int]]] = {}  # learnt on each set of trees
         self.has_start = False  # whether its first tree came from solving a stricter problem
         self.in_hand = 0, 0  # size and weight of a tree that is found, but not yet put together
 
@@ -140,6 +141,7 @@ class Tracker:
                 raise _Spent(side)
 
         side = Tracker(problem, self.deadline, watch)
+        side.conflicts = self.conflicts if problem is self.problem else {}
         try:
             yield side
         except _Spent as spent:

@@ -124,7 +124,7 @@ def test_other_tasks():
         (["masp", "in.nwk", "-o", "x", "--report", "x"], "different files"),
         (["masp", "in.nwk", "--plot", "x.bmp"], ".png, .svg or .pdf"),
         (["masp", "in.nwk", "--kernel", "--draw"], "cannot be used with --kernel"),
-        (["masp", "in.nwk", "--jobs", "2"], "needs --each"),
+        (["masp", "in.nwk", "--scheduler", "here"], "needs --each"),
         (["masp", "in.nwk", "--require", "Human,Chimp,Gorilla"], "conflicts with"),
     ],
 )

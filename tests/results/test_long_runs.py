@@ -14,7 +14,8 @@ import pytest
 import bio_supertree as bs
 from bio_supertree.solvers.core import loading
 from bio_supertree.solvers.hitting_set import maxsat
-from bio_supertree.solvers.portfolio import race as portfolio
+from bio_supertree.solvers.portfolio.lane_process import LaneProcess
+from bio_supertree.solvers.portfolio.lane_thread import LaneThread
 from tests.examples import caterpillar, command, labels, parse, related_collection
 
 
@@ -84,18 +85,24 @@ def test_a_pipe_shows_no_progress(tmp_path):
     assert "not proven maximum" in done.stderr
 
 
-@pytest.mark.parametrize("slow", ["trees", "bounds"])
-def test_the_tree_does_not_depend_on_which_lane_is_faster(slow, monkeypatch):
+def test_the_tree_depends_neither_on_which_lane_is_faster_nor_on_the_cores(monkeypatch):
     trees = related_collection(random.Random(3), 8, 50, share=0.6, collapse=0.1, moves=5)
-    usual = bs.supertree(trees, "masp", True, "portfolio", None)
-    listen = portfolio._Lane._listen
+    usual = bs.supertree(trees, "masp", True, "portfolio", None).tree
+    assert bs.supertree(trees, "masp", True, "portfolio", None, jobs=1).tree == usual
+    for kind, name in ((LaneProcess, "_listen"), (LaneThread, "_run")):
 
-    def listen_late(lane, *arguments):
-        threading.Event().wait(2 if lane.name == slow else 0)
-        listen(lane, *arguments)
+        def late(*arguments, start=getattr(kind, name)):  # noqa: B008 - the method before it is patched
+            threading.Event().wait(2)
+            start(*arguments)
 
-    monkeypatch.setattr(portfolio._Lane, "_listen", listen_late)
-    assert bs.supertree(trees, "masp", True, "portfolio", None).tree == usual.tree
+        with monkeypatch.context() as patch:
+            patch.setattr(kind, name, late)
+            assert bs.supertree(trees, "masp", True, "portfolio", None).tree == usual
+
+
+def test_a_sample_gives_the_same_tree_on_any_number_of_cores():
+    trees = related_collection(random.Random(0), 12, 150, moves=6)
+    assert len({bs.supertree(trees, "masp", False, jobs=jobs).tree for jobs in (1, 2, None)}) == 1
 
 
 def test_the_portfolio_goes_on_without_its_processes(monkeypatch):

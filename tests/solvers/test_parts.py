@@ -112,7 +112,7 @@ def test_the_hitting_set_survives_starting_again(method, rooted, monkeypatch):
     monkeypatch.setattr(hitting_set, "LEARNT_BYTES", 15_000)
     for problem in problems(method, rooted, count=10):
         tracker = bs.Tracker(problem)
-        hitting_set.solve(Forest(problem), tracker, newest_first=False)
+        hitting_set.solve(Forest(problem), tracker, choosy=True)
         assert tracker.weight == tracker.bound == optimum(problem)
 
 

@@ -20,9 +20,10 @@ _registered: set[Callable[..., Any]] = set()
 
 def compile_kernel(function: Callable[..., Any]) -> tuple[Any, bytes | None]:
     """The compiled function, and the bytes that `restore` takes if they can be had."""
-    for each, is_lean in list(HELPERS.items()):
+    for each, kind in list(HELPERS.items()):
         if each not in _registered:
-            register_jitable(error_model="numpy", **(_without_counting() if is_lean else {}))(each)
+            options = {} if kind == "helper" else _without_counting()
+            register_jitable(error_model="numpy", forceinline=kind == "inline", **options)(each)
             _registered.add(each)
     hints = get_type_hints(function, include_extras=True)
     signature = tuple(_type_of(hint) for name, hint in hints.items() if name != "return")

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 
 from bio_supertree.solvers.core.blocks import blocks_of, build, contested, narrow, step_cost, views_of
@@ -12,24 +12,48 @@ from bio_supertree.trees import clock
 from bio_supertree.trees.problem import Stop, Tracker
 
 CONFLICT_BYTES = 200_000_000
+CLEAN_BITS = 200_000_000
 FALLBACK_SECONDS = 3.0
 SWEEP_SHARE = 0.85  # of the time left; the rest is for building the tree
 
 
 def sweep(
-    forest: Forest, roots: Iterable[Subtree], alive: int, tick: Callable[[int], None], until: float = math.inf
+    forest: Forest,
+    roots: Iterable[Subtree],
+    alive: int,
+    tick: Callable[[int], None],
+    until: float = math.inf,
+    clean: set[Hashable] | None = None,
 ) -> tuple[int, list[Conflict]]:
     """Go down the blocks, dropping the lightest class of each conflict. Return what is left, and why.
 
-    Blocks that are still open at the time `until` are dropped whole.
+    Blocks that are still open at the time `until` are dropped whole. `clean` remembers, between calls,
+    the blocks that hold no conflict.
     """
     conflicts: list[Conflict] = []
     suspects: list[int] = []
     pending = [(alive, views_of(roots, alive))]
+    entered: list[tuple[Hashable, int, int]] = []  # blocks above this one: key, height of the stack, taxa
     while pending:
+        while entered and entered[-1][1] >= len(pending):
+            key, _, taxa = entered.pop()
+            if (
+                clean is not None
+                and taxa & alive == taxa
+                and len(clean) * (1000 + alive.bit_length()) < CLEAN_BITS
+            ):
+                clean.add(key)
         block, views = pending.pop()
         if len(views) < 2:
             continue
+        if clean is not None:
+            key = (
+                block,
+                hash(tuple((view.top.tree.index, view.top.vertex, view.top.origin) for view in views)),
+            )
+            if key in clean:
+                continue
+            entered.append((key, len(pending), block))
         if time.monotonic() > until:
             alive ^= block
             continue

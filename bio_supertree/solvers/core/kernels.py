@@ -1,7 +1,7 @@
 """What kernels are written with. They are plain functions until `loading` compiles them."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +13,14 @@ Cube = Annotated[NDArray[np.int64], "int64", 3]
 Table = Annotated[NDArray[np.int64], "int64", 4]
 Ints32 = Annotated[NDArray[np.int32], "int32", 1]
 Cube16 = Annotated[NDArray[np.int16], "int16", 3]
+Shorts = Annotated[NDArray[np.int16], "int16", 1]
 Grid32 = Annotated[NDArray[np.int32], "int32", 2]
 Grid16 = Annotated[NDArray[np.int16], "int16", 2]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNELS: list[Callable[..., Any]] = []
-HELPERS: dict[Callable[..., Any], bool] = {}  # and whether each is lean
+HELPERS: dict[Callable[..., Any], Literal["helper", "lean", "inline"]] = {}
 
 
 def kernel(function: Function) -> Function:
@@ -30,13 +31,19 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Mark a function that kernels call."""
-    HELPERS[function] = False
+    HELPERS[function] = "helper"
     return function
 
 
 def lean(function: Function) -> Function:
     """`helper`, for code that makes and returns no array. Counting references would triple its time."""
-    HELPERS[function] = True
+    HELPERS[function] = "lean"
+    return function
+
+
+def inline(function: Function) -> Function:
+    """`lean`, for an inner loop, where passing many arrays would cost more than the work."""
+    HELPERS[function] = "inline"
     return function
 
 

@@ -25,6 +25,7 @@ def in_parts(problem: Problem, tracker: Tracker, *stages: Strategy) -> None:
     reduction = Reduction(problem)
     sides = [Tracker(part, tracker.deadline) for part in reduction.parts]
     for side in sides:
+        side.conflicts = tracker.conflicts
         side.offer(unconstrained(side.problem))
         side.offer(tracker.tree.restrict(side.problem.taxa))
     free_size = len(problem.taxa) - sum(len(part.taxa) for part in reduction.parts)

@@ -5,11 +5,13 @@ has a live taxon. A root makes the subtrees around it clades, and a clade does s
 """
 
 from collections.abc import Callable
+from functools import reduce
+from operator import and_
 
 from pysat.formula import IDPool
 
 from bio_supertree.solvers.core.conflicts import Conflict, shrink
-from bio_supertree.solvers.core.forest import MaskTree
+from bio_supertree.solvers.core.forest import MaskTree, Subtree
 from bio_supertree.solvers.core.sat import Oracle
 
 MOST_CLASSES, MOST_CLAUSES = 50_000, 3_000_000
@@ -23,6 +25,7 @@ class RootClauses:
         self._variable: Callable[[object], int] = IDPool().id
         self._roots: dict[MaskTree, dict[int, int]] = {}  # the variable of each position
         self._classes: dict[int, int] = {}  # the class of each variable
+        self._clades: dict[int, Subtree] = {}
 
     def is_full(self) -> bool:
         """Whether it has grown enough that a fresh start is better."""
@@ -39,6 +42,7 @@ class RootClauses:
                 self._describe(clade.tree)
             if clade.vertex >= clade.tree.tips:  # a tip is always a clade
                 clause.append(self._variable((clade.tree, clade.vertex, clade.origin)))
+                self._clades[clause[-1]] = clade
         self._oracle.solver.add_clause([-variable for variable in dict.fromkeys(clause)])
 
     def mend(
@@ -46,30 +50,37 @@ class RootClauses:
     ) -> tuple[dict[MaskTree, int], list[int]]:
         """New positions for a few of the trees, the last placed first; or else classes in conflict."""
         present = {tree: self._roots[tree][at] for tree, at in placed.items() if tree in self._roots}
-        hung = [variable for tree, variable in present.items() if tree.mask >> anchor & 1]
+        # The trees that have the anchor hang from it. Each clade that this makes has its own witnesses.
+        witnesses = {
+            variable: clade.tree.mask ^ clade.mask or 1 << anchor
+            for variable, clade in self._clades.items()
+            if clade.tree.mask >> anchor & 1
+            and (not clade.mask >> anchor & 1 or variable == present.get(clade.tree))
+        }
+        hung = list(witnesses)
         live = [variable for variable, taxa in self._classes.items() if taxa & alive]
         wishes = [variable for tree, variable in present.items() if not tree.mask >> anchor & 1]
         while not self._oracle.solve(hung + live + wishes):
             core = set(self._oracle.solver.get_core())
             if core.isdisjoint(wishes):
-                return {}, [
-                    *self._minimal(hung, [variable for variable in live if variable in core]),
-                    1 << anchor,
-                ]
+                return {}, self._minimal([each for each in (*live, *hung) if each in core], witnesses)
             wishes.remove(next(variable for variable in reversed(wishes) if variable in core))
         true = set(self._oracle.solver.get_model())
-        stayed = {*hung, *wishes}
+        stayed = set(wishes)
         moved = {
             tree: next(position for position, variable in self._roots[tree].items() if variable in true)
             for tree in present
-            if present[tree] not in stayed
+            if present[tree] not in stayed and not tree.mask >> anchor & 1
         }
         return moved, []
 
-    def _minimal(self, hung: list[int], core: list[int]) -> list[int]:
-        core.sort(key=lambda variable: self._classes[variable].bit_count())
-        core = shrink(core, lambda fewer: self._oracle.solve(hung + fewer, conflicts=200) is False)
-        classes = [self._classes[variable] for variable in core]
+    def _minimal(self, core: list[int], witnesses: dict[int, int]) -> list[int]:
+        core.sort(key=lambda variable: (witnesses.get(variable) or self._classes[variable]).bit_count())
+        core = shrink(core, lambda fewer: self._oracle.solve(fewer, conflicts=200) is False)
+        classes = [self._classes[variable] for variable in core if variable not in witnesses]
+        if seen_from := [witnesses[variable] for variable in core if variable in witnesses]:
+            classes.append(reduce(and_, seen_from))
+        classes.sort(key=int.bit_count)
         # A class is alive whenever a subset of it is, so it adds nothing.
         return [taxa for at, taxa in enumerate(classes) if all(other & ~taxa for other in classes[:at])]
 

@@ -11,7 +11,7 @@ no way to root the trees is left.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, NamedTuple
 
 from bio_supertree.solvers.core.blocks import build
@@ -19,9 +19,13 @@ from bio_supertree.solvers.core.conflicts import Conflict
 from bio_supertree.solvers.core.forest import Forest, MaskTree, Subtree, union
 from bio_supertree.solvers.core.greedy import sweep
 from bio_supertree.solvers.core.guide import Guide
+from bio_supertree.trees.topology import Topology
 
 if TYPE_CHECKING:
     from bio_supertree.solvers.core.root_clauses import RootClauses
+
+
+PLACING_WORK = 3
 
 
 class Repair(NamedTuple):
@@ -40,6 +44,12 @@ class Checker:
         self._anchor = -1
         self._positions: dict[MaskTree, int] = {}
         self._clauses: RootClauses | None = None
+        self._clean: set[Hashable] = set()
+        self._model: Topology[int] | None = None
+
+    def start_from(self, tree: Topology[int]) -> None:
+        """Take the roots from a valid tree, to which the next sets are likely to be close."""
+        self._model, self._anchor = tree, -1
 
     def repair(self, alive: int) -> Repair:
         """Drop taxa until the rest are valid. Nothing is dropped from a valid set."""
@@ -48,7 +58,7 @@ class Checker:
                 self._clauses = None
             return self._repair_unrooted(alive)
         roots = [tree.as_given() for tree in self.forest.trees]
-        kept, conflicts = sweep(self.forest, roots, alive, self.tick)
+        kept, conflicts = sweep(self.forest, roots, alive, self.tick, clean=self._clean)
         return Repair(kept, roots, [conflict.classes for conflict in conflicts])
 
     def _repair_unrooted(self, alive: int) -> Repair:
@@ -58,7 +68,7 @@ class Checker:
             active = set(trees)
             placed = {tree: position for tree, position in self._positions.items() if tree in active}
             roots = [tree.rooted(position) for tree, position in placed.items()]
-            _, conflicts = sweep(self.forest, roots, alive, self.tick)
+            _, conflicts = sweep(self.forest, roots, alive, self.tick, clean=self._clean)
             if not conflicts and len(placed) == len(trees):
                 return Repair(alive, roots, found)
             if not conflicts:
@@ -78,6 +88,16 @@ class Checker:
             self._positions = {
                 tree: tree.beside(anchor) for tree in self.forest.trees if tree.mask >> anchor & 1
             }
+            if self._model and anchor in self._model.taxa:
+                guide = Guide(self._model.hang_from(anchor))
+                self.tick(PLACING_WORK * sum(tree.tips for tree in self.forest.trees))
+                for tree in self.forest.trees:
+                    if (
+                        tree not in self._positions
+                        and tree.tips > 3
+                        and len(guide.tip_of.keys() & tree.topology.taxa) > 2
+                    ):
+                        self._positions[tree] = tree.position_by(guide)
 
     def _place_more(self, waiting: list[MaskTree], roots: list[Subtree], alive: int) -> None:
         known = alive & union(root.mask for root in roots)

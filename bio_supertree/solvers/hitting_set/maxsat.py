@@ -4,6 +4,7 @@ PySAT's own RC2 cannot pause at a repeatable point, and shows no model before th
 portfolio needs the first, and finding conflicts early needs the second.
 """
 
+import random
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -13,17 +14,21 @@ from pysat.card import ITotalizer
 from bio_supertree.solvers.core.sat import Oracle
 
 PATIENCE = 1000  # conflicts allowed to a call that only tidies up
+SHORT, RIVALS = 4, 4
 
 
 class CoreGuided:
     """Minimises the weight of false soft literals, while hard clauses keep arriving.
 
-    `cost` is a proven lower bound on that weight at every moment.
+    `cost` is a proven lower bound on that weight at every moment. How hard the last cores are depends
+    on the first: a `choosy` one takes the smallest of several, and otherwise the newest literals go first.
     """
 
-    def __init__(self, soft: dict[int, int], tick: Callable[[int], None], newest_first: bool) -> None:
+    def __init__(self, soft: dict[int, int], tick: Callable[[int], None], choosy: bool) -> None:
         self.oracle = Oracle(tick)
-        self._order = -1 if newest_first else 1  # this decides which cores are found
+        self._choosy, self._random = choosy, random.Random(0)
+        self._size = dict.fromkeys(soft, 1)  # how many of the first literals each one stands for
+        self._patience = PATIENCE // 5 if choosy else PATIENCE
         self.cost = 0
         self._soft = dict(soft)
         self._top = max(soft)
@@ -42,11 +47,12 @@ class CoreGuided:
             self.oracle.solver.add_clause([literal])
             del self._soft[literal]
         wishes = [literal for literal, weight in self._soft.items() if weight >= self._level]
-        if self.oracle.solve(wishes[:: self._order]):
+        wishes = sorted(wishes, key=self._size.__getitem__) if self._choosy else wishes[::-1]
+        if self.oracle.solve(wishes):
             model: list[int] = self.oracle.solver.get_model()
             return model
         if core := self._minimise(self.oracle.solver.get_core() or []):
-            self._pay(core)
+            self._pay(self._smallest(core, wishes) if self._choosy else core)
         else:
             self.cost = limit
         return None
@@ -63,21 +69,41 @@ class CoreGuided:
             self._top = max(self._top, counter.top_id)
             self.oracle.solver.append_formula(counter.cnf.clauses)
             most = 1
-            while most < len(core) and self.oracle.solve([self._at_most(counter, most)], PATIENCE) is False:
+            while (
+                most < len(core)
+                and self.oracle.solve([self._at_most(counter, most)], self._patience) is False
+            ):
                 self.cost, most = self.cost + weight, most + 1
-            self._wish(counter, most, weight)
+            self._wish(counter, most, weight, sum(map(self._size.__getitem__, core)))
 
     def _minimise(self, core: list[int]) -> list[int]:
-        doubtful = sorted(core, key=lambda literal: -self._soft[literal])
+        if len(core) <= SHORT and all(self._size[literal] == 1 for literal in core):
+            return core  # as short as a conflict, and each try costs a whole model
+        doubtful = sorted(
+            core, key=lambda literal: (-self._soft[literal], -self._size[literal] * self._choosy)
+        )
         needed: list[int] = []
         while doubtful:
             literal = doubtful.pop()
-            if self.oracle.solve(needed + doubtful, PATIENCE) is False:
+            if self.oracle.solve(needed + doubtful, self._patience) is False:
                 smaller = set(self.oracle.solver.get_core() or [])
                 doubtful = [other for other in doubtful if other in smaller]
             else:
                 needed.append(literal)
         return needed
+
+    def _smallest(self, core: list[int], wishes: list[int]) -> list[int]:
+        def bulk(core: list[int]) -> tuple[int, int]:
+            return len(core), sum(map(self._size.__getitem__, core))
+
+        for _ in range(RIVALS):
+            if len(core) <= 2 or bulk(core)[1] <= SHORT:
+                break
+            others = self._random.sample(wishes, len(wishes))
+            others.remove(self._random.choice(core))
+            if self.oracle.solve(others, self._patience) is False:
+                core = min(core, self._minimise(self.oracle.solver.get_core() or []) or core, key=bulk)
+        return core
 
     def _pay(self, core: list[int]) -> None:
         """One literal of the core is false: pay for that once, and later allow one but not two."""
@@ -89,16 +115,16 @@ class CoreGuided:
                 del self._soft[literal]
             if literal in self._counters:
                 counter, most = self._counters[literal]
-                self._wish(counter, most + 1, weight)
+                self._wish(counter, most + 1, weight, self._size[literal])
         if len(core) == 1:
             self.oracle.solver.add_clause([-core[0]])
         else:
             self._unrelaxed.append((core, weight))
 
-    def _wish(self, counter: ITotalizer, most: int, weight: int) -> None:
+    def _wish(self, counter: ITotalizer, most: int, weight: int, size: int) -> None:
         if most < len(counter.lits):
             literal = self._at_most(counter, most)
-            self._counters[literal] = counter, most
+            self._counters[literal], self._size[literal] = (counter, most), size
             self._soft[literal] = self._soft.get(literal, 0) + weight
 
     def _at_most(self, counter: ITotalizer, most: int) -> int:

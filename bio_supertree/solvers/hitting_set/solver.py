@@ -17,28 +17,32 @@ FLAT_CLASS = 12
 LISTED_BYTES = LEARNT_BYTES = 500_000_000
 CLAUSE_BYTES = 60
 CLAUSE_WORK = 30
+MOST_REMEMBERED = 20_000
 
 
-def solve(forest: Forest, tracker: Tracker, newest_first: bool = True, *, listed: bool = True) -> None:
-    """Lower the bound until it meets a valid tree. The two orders meet different cores.
+def solve(forest: Forest, tracker: Tracker, choosy: bool = False, *, listed: bool = True) -> None:
+    """Lower the bound until it meets a valid tree. See `CoreGuided` for `choosy`.
 
     Unless `listed`, no conflict is listed in advance, and so no kernel is loaded.
     """
     while not tracker.proven:
-        _solve_while_small(forest, tracker, newest_first, listed)
+        _solve_while_small(forest, tracker, choosy, listed)
 
 
-def _solve_while_small(forest: Forest, tracker: Tracker, newest_first: bool, listed: bool) -> None:
+def _solve_while_small(forest: Forest, tracker: Tracker, choosy: bool, listed: bool) -> None:
     """Stop if the formula outgrows its allowance. The tracker keeps what was proven."""
     problem = forest.problem
     total = forest.weigh(forest.mask)
-    formula = _Formula(forest, tracker, newest_first)
+    formula = _Formula(forest, tracker, choosy)
     if listed:
         from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
 
         conflicts = pairwise_conflicts(problem, tracker.tick)
         formula.forbid(takewhile(lambda _: formula.bytes < LISTED_BYTES, conflicts))
+    learnt = tracker.conflicts.setdefault(problem.trees, [])
+    formula.forbid(takewhile(lambda _: formula.bytes < LISTED_BYTES, learnt))
     checker = Checker(forest, tracker.tick)
+    checker.start_from(tracker.tree)
     most_bytes = formula.bytes + LEARNT_BYTES
     while not tracker.proven and formula.bytes < most_bytes:
         if (model := formula.optimiser.step(total - tracker.weight)) is not None:
@@ -46,6 +50,7 @@ def _solve_while_small(forest: Forest, tracker: Tracker, newest_first: bool, lis
             kept, roots, conflicts = checker.repair(proposed)
             offer_if_better(forest, tracker, roots, kept)
             formula.forbid(conflicts)
+            learnt += conflicts[: max(0, MOST_REMEMBERED - len(learnt))]
             formula.optimiser.tighten()
         tracker.cap(max(total - formula.optimiser.cost, tracker.weight))
 
@@ -53,11 +58,11 @@ def _solve_while_small(forest: Forest, tracker: Tracker, newest_first: bool, lis
 class _Formula:
     """Variable `t + 1` says that taxon `t` stays; later ones, that a class has a taxon that stays."""
 
-    def __init__(self, forest: Forest, tracker: Tracker, newest_first: bool) -> None:
+    def __init__(self, forest: Forest, tracker: Tracker, choosy: bool) -> None:
         self._tick = tracker.tick
         weights = forest.problem.weights
         self.optimiser = CoreGuided(
-            {taxon + 1: weights[taxon] for taxon in members(forest.mask)}, tracker.tick, newest_first
+            {taxon + 1: weights[taxon] for taxon in members(forest.mask)}, tracker.tick, choosy
         )
         self._variables: dict[int, int] = {}
         self._mask_bytes = 0

@@ -13,6 +13,7 @@ from bio_supertree.trees.problem import Problem, Stop, Tracker
 
 STRICT_SHARE = 0.4  # of the time, if the strict problem is not proven sooner
 FIRST_TURN = 500_000
+POLISH_WORK = 400_000
 FEW_WAYS, MANY_WAYS = 200, 10**6
 NEARLY_DONE = 0.6
 
@@ -28,10 +29,13 @@ def solve(problem: Problem, tracker: Tracker, strict: Strategy, alone: Strategy)
         choices.search(10 * turn)
     if tracker.proven:
         return
+    from bio_supertree.solvers.core.climbing import Climber
     from bio_supertree.solvers.overruling import growth
-    from bio_supertree.solvers.overruling.climbing import Climber
 
-    climber, dolls = Climber(subsets), None
+    climber, dolls = (
+        Climber(problem, tracker, lambda overruled: subsets.without(overruled, POLISH_WORK).tree),
+        None,
+    )
     while not tracker.proven:
         tracker.solver = "climbing"
         climber.improve(turn)

@@ -10,7 +10,6 @@ import numpy as np
 from bio_supertree.solvers.core.kernels import (
     Ints,
     Ints32,
-    helper,
     kernel,
     lean,
     scramble,
@@ -36,9 +35,12 @@ class Conflicts(NamedTuple):
 
 @kernel
 def anneal(
-    links: Conflicts, weights: Ints, kept: Ints, heat: float, steps: int, seed: int, halt: Ints
+    links: Conflicts, weights: Ints, opening: Ints, heat: float, steps: int, seed: int, halt: Ints
 ) -> tuple[Ints, int]:
-    """Cool from `heat` to zero, starting from `kept`. Return the heaviest set met, and the steps taken."""
+    """Cool from `heat` to zero, after adding each taxon of `opening` that fits.
+
+    Return the heaviest set met, and the steps taken.
+    """
     state = scramble(seed + 1)  # not NumPy's generator, which uncompiled would be the caller's
     alive = np.zeros(len(weights), np.int64)
     load = np.zeros(len(links.taxa_of_class.starts) - 1, np.int64)  # the live weight of each class
@@ -49,24 +51,24 @@ def anneal(
     broken = np.empty(len(next_watcher), np.int64)
     for conflict in range(len(next_watcher)):
         _watch(links, load, watching, next_watcher, conflict)
-    opening = np.flatnonzero(kept)
-    candidates = np.flatnonzero(weights)
-    best = alive.copy()
+    best = np.zeros(len(weights), np.int64)
+    (member_starts, members), (group_starts, groups) = links.taxa_of_class, links.classes_of_taxon
     weight = best_weight = spent = moves = 0
     while (spent < steps or moves < len(opening)) and not halt[0]:
         moves += 1
         spent += 20
         state = scramble(state ^ moves)
-        drawn = candidates[(state & DRAW) % len(candidates)]
+        drawn = opening[(state & DRAW) % len(opening)]
         taxon = opening[moves - 1] if moves <= len(opening) else drawn
-        if alive[taxon]:
+        if alive[taxon] and moves > len(opening):
             continue
         allowed = weights[taxon] - max(0.0, heat * (1 - spent / steps)) * np.log(
             (1 + (state >> 32 & DRAW)) / (1 + DRAW)
         )
+        allowed = 0 if moves <= len(opening) else allowed
         spent += _flip(links, weights, alive, load, taxon)
         count = lost = gone = 0
-        for group in _at(links.classes_of_taxon, taxon):
+        for group in groups[group_starts[taxon] : group_starts[taxon + 1]]:
             if load[group] == weights[taxon]:
                 conflict, watching[group] = watching[group], -1
                 while conflict >= 0:
@@ -79,7 +81,7 @@ def anneal(
                 lost = -1
                 break
             lost += load[lightest]
-            for victim in _at(links.taxa_of_class, lightest):
+            for victim in members[member_starts[lightest] : member_starts[lightest + 1]]:
                 if load[lightest] == 0:
                     break
                 if alive[victim]:
@@ -94,14 +96,11 @@ def anneal(
         for conflict in broken[:count]:
             _watch(links, load, watching, next_watcher, conflict)
         spent += 6 * count
-        if weight > best_weight or (weight == best_weight and lost > 0):
-            best[:], best_weight = alive, weight
+        if moves >= len(opening) and (weight > best_weight or (weight == best_weight and lost > 0)):
+            best_weight = weight
+            for each in range(len(best)):
+                best[each] = alive[each]
     return best, spent
-
-
-@helper
-def _at(lists: Lists, index: int) -> Ints32:
-    return lists.items[lists.starts[index] : lists.starts[index + 1]]
 
 
 @lean
@@ -124,7 +123,7 @@ def _watch(links: Conflicts, load: Ints, watching: Ints, next_watcher: Ints, con
             return
 
 
-@helper
+@lean
 def _lightest(links: Conflicts, load: Ints, conflict: int, weight: int, taxon: int) -> int:
     """The conflict's lightest class without `taxon`; -1 if they all have it."""
     lists, lightest = links.classes_of_conflict, -1
@@ -132,8 +131,17 @@ def _lightest(links: Conflicts, load: Ints, conflict: int, weight: int, taxon: i
         group = lists.items[at]
         if load[group] == 0:
             return int(group)
-        if lightest < 0 or load[group] < load[lightest]:
-            taxa = _at(links.taxa_of_class, group)
-            if load[group] < weight or taxa[min(int(np.searchsorted(taxa, taxon)), len(taxa) - 1)] != taxon:
-                lightest = group
+        is_lighter = lightest < 0 or load[group] < load[lightest]
+        if is_lighter and (load[group] < weight or not _holds(links.taxa_of_class, group, taxon)):
+            lightest = group
     return lightest
+
+
+@lean
+def _holds(lists: Lists, index: int, item: int) -> bool:
+    """Whether a sorted list has the item."""
+    low, high = lists.starts[index], lists.starts[index + 1] - 1
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if lists.items[middle] < item else (low, middle)
+    return bool(lists.items[low] == item)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from bio_supertree.solvers.cliques import solver as cliques
-from bio_supertree.solvers.core import greedy
+from bio_supertree.solvers.core.climbing import Climber
 from bio_supertree.solvers.core.forest import Forest
 from bio_supertree.solvers.core.guide import Guide
 from bio_supertree.solvers.hitting_set import solver as hitting_set
@@ -13,62 +13,90 @@ from bio_supertree.solvers.search.branching import Search
 from bio_supertree.solvers.search.rootings import search_for
 from bio_supertree.trees.problem import Problem, Tracker
 
-FIRST_TURN = 500_000
+FIRST_TURN = 300_000
 FEW_TREES = 4  # where the memoised search is at its best
+FEW_KEPT = 25  # where building a tree up beats cutting one down
 NEARLY_DONE = 0.9  # a clique search that has come this far may yet finish
 STALLED_TURNS = 4
-MANY_TAXA = 2000  # too many to search for roots, or to give MaxSAT all at once
+MANY_TAXA = 2500  # too many to search for roots, or to give MaxSAT all at once
 FIRST_WINDOW = 250
 
 
-def find_trees(problem: Problem, tracker: Tracker) -> None:
-    """Take ever longer turns at each search. When none gets anywhere, join the other lane's effort."""
-    forest = Forest(problem)
-    search, few_trees = Search(forest), len(problem.trees) <= FEW_TREES
-    dolls = cliques.Cliques(forest, tracker) if cliques.suits(problem) else None
-    neighbourhood = None
-    turn, stalled = FIRST_TURN, 0
-    while not tracker.proven and (stalled < STALLED_TURNS or few_trees or len(problem.taxa) > MANY_TAXA):
-        before = tracker.weight
-        if dolls and (turn == FIRST_TURN or dolls.share_done > NEARLY_DONE):
-            tracker.solver = "cliques"
-            dolls.search(turn)
-        tracker.solver = "search"
-        search_for(search, tracker, turn * (10 if few_trees else 0.05))
-        if tracker.proven:
-            return
+class _TreeFinder:
+    """Takes ever longer turns at each way to find a better tree."""
+
+    def __init__(self, problem: Problem, tracker: Tracker) -> None:
+        self._problem, self._tracker, self.forest = problem, tracker, Forest(problem)
+        self._climber = Climber(problem, tracker)
+        self._search = Search(self.forest)
+        self._free: Neighbourhood | None = None
+        self._fixed: Neighbourhood | None = None
+        self._fixed_at = 0  # the best weight that its roots gave
+
+    def take_turn(self, work: int) -> None:
+        problem, tracker = self._problem, self._tracker
         tracker.solver = "portfolio"
-        neighbourhood = neighbourhood or Neighbourhood(Forest(_for_neighbourhood(problem, tracker)), tracker)
-        neighbourhood.improve(turn)
-        if turn == FIRST_TURN:
-            bounds.by_pairs(forest, tracker)
+        if len(tracker.tree.taxa) <= FEW_KEPT:
+            self._climber.improve(work)
+        if not problem.rooted and len(tracker.tree.taxa) > FEW_KEPT and not tracker.proven:
+            self._with_fixed_roots(work)
+        if (problem.rooted or len(problem.taxa) <= MANY_TAXA) and not tracker.proven:
+            self._free = self._free or Neighbourhood(self.forest, tracker)
+            self._free.improve(work)
+        if len(problem.trees) <= FEW_TREES and not tracker.proven:
+            tracker.solver = "search"
+            search_for(self._search, tracker, 10 * work)
+
+    def _with_fixed_roots(self, work: int) -> None:
+        """What is valid for some roots is valid anyway, and far quicker to check.
+
+        The best tree says which.
+        """
+        problem, tracker = self._problem, self._tracker
+        if self._fixed is None or self._fixed_at < tracker.weight:
+            guide = Guide(tracker.tree)
+            trees = tuple(map(guide.root, problem.trees)) if self._fixed else problem.trees
+            self._fixed = Neighbourhood(Forest(replace(problem, trees=trees, rooted=True)), tracker)
+        self._fixed.improve(work)
+        self._fixed_at = tracker.weight
+        self._climber.fill()
+
+
+def find_trees(problem: Problem, tracker: Tracker) -> None:
+    """When no turn gets anywhere, join the other lane's effort."""
+    finder, turn, stalled = _TreeFinder(problem, tracker), FIRST_TURN, 0
+    never_stop = len(problem.trees) <= FEW_TREES or len(problem.taxa) > MANY_TAXA
+    while not tracker.proven and (stalled < STALLED_TURNS or never_stop):
+        before = tracker.weight
+        finder.take_turn(turn)
+        if turn == 2 * FIRST_TURN and not tracker.proven:
+            bounds.by_pairs(finder.forest, tracker)
         turn, stalled = 2 * turn, stalled + 1 if tracker.weight == before else 0
     tracker.solver = "hitting-set"
-    hitting_set.solve(forest, tracker, newest_first=False)
+    hitting_set.solve(finder.forest, tracker, choosy=True)
 
 
 def find_bounds(problem: Problem, tracker: Tracker) -> None:
-    """The hitting-set solver; on a large problem, first on ever wider windows of it."""
+    """The clique search where it may finish.
+
+    Then the hitting set; on a large problem, in ever wider windows.
+    """
+    forest, turn = Forest(problem), FIRST_TURN
+    if len(tracker.tree.taxa) <= FEW_KEPT and cliques.suits(problem):
+        tracker.solver, dolls = "cliques", cliques.Cliques(forest, tracker)
+        while (
+            not tracker.proven
+            and (turn <= 2 * FIRST_TURN or dolls.share_done > NEARLY_DONE)
+            and turn < 100 * FIRST_TURN
+        ):
+            dolls.search(turn)
+            turn *= 2
     tracker.solver = "hitting-set"
     width = FIRST_WINDOW
     while len(problem.taxa) > max(MANY_TAXA, 2 * width) and not tracker.proven:
         bounds.by_windows(problem, tracker, width)
         width *= 2
-    hitting_set.solve(Forest(problem), tracker)
+    hitting_set.solve(forest, tracker)
 
 
 LANES = {"trees": find_trees, "bounds": find_bounds}
-
-
-def _for_neighbourhood(problem: Problem, tracker: Tracker) -> Problem:
-    """A large unrooted problem gets fixed roots, since what is valid then is valid anyway.
-
-    They are the roots as given, unless rooting every tree like the largest gives a better start.
-    """
-    if problem.rooted or len(problem.taxa) <= MANY_TAXA:
-        return problem
-    guide = Guide(max(problem.trees, key=lambda tree: len(tree.taxa)))
-    guided = replace(problem, trees=tuple(map(guide.root, problem.trees)), rooted=True)
-    before = tracker.weight
-    greedy.start(Forest(guided), tracker)
-    return guided if tracker.weight > before else replace(problem, rooted=True)

@@ -1,7 +1,6 @@
 """Neighbourhood search: good trees early, with no claim that they are the best."""
 
 from functools import partial
-from itertools import count
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from bio_supertree.trees.problem import Tracker
 STEPS_PER_WORK = 350
 HEATS = (0.25, 2, 0.5, 4, 1, 8)  # in typical weights: cool rounds polish, hot ones move whole clades
 ROUND_WORK, CONFLICT_WORK = 2000, 20
+MOST_STEPS = 1_000_000 * STEPS_PER_WORK
 MOST_LINKS = 40_000_000
 
 
@@ -35,29 +35,49 @@ class Neighbourhood:
         self._classes: list[Ints] = []
         self._conflicts: list[Ints] = []
         self._links = 0
-        self._rounds = count()
+        self._rounds, self._has_offered = 0, False
+        self._arrays: Conflicts | None = None
         self._learn(pairwise_conflicts(forest.problem, tracker.tick))
 
     def improve(self, work: float) -> None:
-        """Search for about this much work."""
+        """Search for about this much work, from the best tree."""
         tracker = self.tracker
         typical = float(np.median(self._weights[self._weights > 0]))
-        kept, until, stalled = np.zeros_like(self._weights), tracker.work + work, 0
-        kept[list(tracker.tree.taxa)] = 1
+        kept, until, stalled = mask_of(tracker.tree.taxa), tracker.work + work, 0
+        self._checker.start_from(tracker.tree)
         while tracker.work < until and not tracker.proven:
-            seed = next(self._rounds)
-            steps = min(1_000_000 * STEPS_PER_WORK, (200 + 40 * stalled) * (self._links + len(kept)))
-            heat = typical * HEATS[seed % len(HEATS)]
-            job = partial(load(anneal, tracker.tick), self._linked(), self._weights, kept, heat, steps, seed)
-            [(kept, spent)] = run(tracker.tick, job)
-            tracker.tick(ROUND_WORK + spent // STEPS_PER_WORK + self._links // 20)
-            proposed = mask_of(np.flatnonzero(kept).tolist())
+            steps = min(MOST_STEPS, (200 + 40 * stalled) * (self._links + len(self._weights)))
+            kept = self._anneal(kept, typical * HEATS[self._rounds % len(HEATS)], steps)
             stalled += 1
-            if self.forest.weigh(proposed) > tracker.weight:
-                valid, roots, conflicts = self._checker.repair(proposed)
+            if self.forest.weigh(kept) > tracker.weight:
+                kept, stalled = self._settle(kept, until + work), 0
+
+    def _settle(self, proposed: int, until: float) -> int:
+        """Make a set valid, and fill it until a known conflict bars each other taxon. Only then offer it."""
+        tracker = self.tracker
+        while True:
+            valid, roots, conflicts = self._checker.repair(proposed)
+            self._learn(conflicts)
+            proposed = self._anneal(valid, 0, 0)
+            is_done = proposed == valid or tracker.work > until
+            if is_done or not self._has_offered:
                 offer_if_better(self.forest, tracker, roots, valid)
-                self._learn(conflicts)
-                kept, stalled = self._flags(valid), 0
+                self._has_offered = is_done
+            if is_done or self.forest.weigh(proposed) <= tracker.weight:
+                return proposed
+
+    def _anneal(self, kept: int, heat: float, steps: int) -> int:
+        tracker, flags = self.tracker, self._flags(kept)
+        others = np.random.default_rng(self._rounds).permutation(
+            np.flatnonzero((self._weights > 0) & (flags == 0))
+        )
+        opening, self._rounds = np.concatenate([np.flatnonzero(flags), others]), self._rounds + 1
+        job = partial(
+            load(anneal, tracker.tick), self._linked(), self._weights, opening, heat, steps, self._rounds
+        )
+        [(flags, spent)] = run(tracker.tick, job)
+        tracker.tick(ROUND_WORK + spent // STEPS_PER_WORK)
+        return mask_of(np.flatnonzero(flags).tolist())
 
     def _flags(self, taxa: int) -> Ints:
         packed = np.frombuffer(taxa.to_bytes(len(self._weights) // 8 + 1, "little"), np.uint8)
@@ -77,10 +97,13 @@ class Neighbourhood:
             self._conflicts.append(np.array([self._numbers[taxa] for taxa in ordered], np.int32))
 
     def _linked(self) -> Conflicts:
-        taxa_of_class = _end_to_end(self._classes)
-        return Conflicts(
-            taxa_of_class, _inverse(taxa_of_class, len(self._weights)), _end_to_end(self._conflicts)
-        )
+        if self._arrays is None or len(self._arrays.classes_of_conflict.starts) <= len(self._conflicts):
+            self.tracker.tick(self._links // 20)
+            taxa_of_class = _end_to_end(self._classes)
+            self._arrays = Conflicts(
+                taxa_of_class, _inverse(taxa_of_class, len(self._weights)), _end_to_end(self._conflicts)
+            )
+        return self._arrays
 
 
 def _end_to_end(lists: list[Ints]) -> Lists:

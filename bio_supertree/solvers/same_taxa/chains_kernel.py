@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bio_supertree.solvers.core.kernels import Cube16, Grid, Ints, kernel, lean
+from bio_supertree.solvers.core.kernels import Cube16, Grid, Ints, Ints32, kernel, lean
 from bio_supertree.solvers.core.solutions_kernel import ROW, USED, alone, or_joined, weight_of
 from bio_supertree.solvers.same_taxa.front_kernel import MOST, SOLUTION, STRICT, WEAK, Front, heaviest, insert
 from bio_supertree.solvers.same_taxa.paths_kernel import SIEVE
@@ -26,13 +26,17 @@ from bio_supertree.solvers.same_taxa.polytomies_kernel import (
 )
 
 NO_ROOM = -1
-SUM, ORDER, SIDE, IS_TIED = range(4)  # rows of `Tables.rows`, each with a value for every taxon
+SUM, SIDE, IS_TIED, GROUP, ORDER, LEADER, SIGN = range(
+    7
+)  # `Tables.rows`: by taxon, and the last three by group
 
 
 class Tables(NamedTuple):
     """What one search works in."""
 
     near: Cube16
+    signs: Grid  # the path lengths of a pair in all trees, hashed so that differences are kept
+    groups: Ints32  # a hash table
     weights: Ints
     inner: Grid  # [a, b]: the best subtree with lowest taxon a that lies beyond where b leaves the path
     pool: Grid
@@ -65,14 +69,15 @@ def agree_from(
 def _along_path(tables: Tables, front: Front, soft: Soft, is_hard: bool, halt: Ints) -> int:
     """Fill the front, and row `a` of `inner`. Return the number of slots."""
     root, a = front.ends[0], front.ends[1]
-    size, rows, inner = len(tables.weights), tables.rows, tables.inner
+    rows, inner = tables.rows, tables.inner
     lone, count, start = alone(tables.weights, a), 0, 0
     if len(soft.tree_of):
         mark_tied(soft, root, a, rows[IS_TIED])
-    _sort_by_level(tables, front)
-    while start < size - a - 1:
+    groups = _group(tables, root, a, is_hard)
+    leaders = _sort_by_level(tables, front, groups)
+    while start < leaders:
         stop, first_slot = start + 1, count
-        while stop < size - a - 1 and rows[SUM, rows[ORDER, stop]] == rows[SUM, rows[ORDER, start]]:
+        while stop < leaders and rows[SUM, rows[ORDER, stop]] == rows[SUM, rows[ORDER, start]]:
             stop += 1
         if tables.pool[USED] + (stop - start) * (stop - start if is_hard else 1) >= len(tables.pool):
             return NO_ROOM
@@ -99,39 +104,72 @@ def _along_path(tables: Tables, front: Front, soft: Soft, is_hard: bool, halt: I
                 return NO_ROOM
             has_ties = count > before
         start = stop
-    for b in range(root + 1, a):
+    for b in rows[LEADER, leaders:groups]:
         if not rows[IS_TIED, b]:
             inner[a, b] = max(lone, heaviest(front, count, b, STRICT, weight_of(lone)))
         elif not list_variants(front, count, soft, b, lone):
             return NO_ROOM
+    for other in range(np.uint64(root + 1), np.uint64(a)):
+        inner[a, other] = inner[a, np.uint64(rows[LEADER, np.uint64(rows[GROUP, other])])]
     return count
 
 
 @lean
-def _sort_by_level(tables: Tables, front: Front) -> None:
-    """Work out the levels, and order the taxa above `a` by their sum, highest first."""
+def _group(tables: Tables, root: int, a: int, is_hard: bool) -> int:
+    """Of taxa that leave the path at the same levels, one stands for all: the one with the best side tree.
+
+    Return the number of groups.
+    """
+    rows, signs, groups = tables.rows, tables.signs, tables.groups
+    for at in range(len(groups)):
+        groups[at] = 0
+    for b in range(a + 1, len(signs)):
+        rows[SIDE, b] = tables.inner[b, a]
+    count = 0
+    for b in range(len(signs) - 1, root, -1):
+        sign = signs[root, np.uint64(b)] - signs[a, np.uint64(b)]
+        slot = np.uint64(sign >> 32 & (len(groups) - 1))
+        while groups[slot] and rows[SIGN, groups[slot] - 1] != sign:
+            slot = np.uint64((slot + np.uint64(1)) & np.uint64(len(groups) - 1))
+        group = groups[slot] - 1
+        if group < 0 or (is_hard and b > a) or rows[IS_TIED, b]:
+            group, count = count, count + 1
+            groups[slot], rows[SIGN, group], rows[LEADER, group] = group + 1, sign, b
+        elif b > a and rows[SIDE, b] > rows[SIDE, rows[LEADER, group]]:
+            rows[LEADER, group] = b
+        rows[GROUP, b] = group
+    return count
+
+
+@lean
+def _sort_by_level(tables: Tables, front: Front, groups: int) -> int:
+    """Work out the levels, and order the leaders above `a` by their sum, highest first.
+
+    Return their number.
+    """
     near, rows, tally, levels = tables.near, tables.rows, tables.tally, front.levels
     root, a, size = np.uint64(front.ends[0]), np.uint64(front.ends[1]), np.uint64(len(tables.weights))
-    highest, first = 0, np.uint64(front.ends[1] + 1)
-    for b in range(first, size):
-        rows[SUM, b], rows[SIDE, b] = 0, tables.inner[b, a]
+    highest = count = 0
     for tree in range(np.uint64(SIEVE)):
         length = near[root, tree, a]
         highest += length
         for b in range(root, size):
             levels[tree, b] = np.int16(near[root, tree, b] - near[a, tree, b] + length) >> 1
-        for b in range(first, size):
-            rows[SUM, b] += levels[tree, b]
     for total in range(highest + 1):
         tally[total] = 0
-    for b in range(first, size):
-        tally[rows[SUM, b]] += 1
+    while count < groups and rows[LEADER, count] > front.ends[1]:
+        leader, total = np.uint64(rows[LEADER, count]), 0
+        for tree in range(np.uint64(SIEVE)):
+            total += levels[tree, leader]
+        rows[SUM, leader], count = total, count + 1
+        tally[total] += 1
     before = 0
     for total in range(highest, -1, -1):
         tally[total], before = before, before + tally[total]
-    for b in range(first, size):
-        rows[ORDER, tally[rows[SUM, b]]] = b
-        tally[rows[SUM, b]] += 1
+    for taxon in rows[LEADER, :count]:
+        rows[ORDER, tally[rows[SUM, taxon]]] = taxon
+        tally[rows[SUM, taxon]] += 1
+    return count
 
 
 @lean

@@ -8,7 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bio_supertree.solvers.core.kernels import Cube, Grid, Grid16, Ints, bit, leading_zeros, lean
+from bio_supertree.solvers.core.kernels import (
+    Cube,
+    Grid,
+    Grid16,
+    Ints,
+    Shorts,
+    bit,
+    inline,
+    leading_zeros,
+    lean,
+)
 from bio_supertree.solvers.core.solutions_kernel import weight_of
 from bio_supertree.solvers.same_taxa.paths_kernel import LANES, SIEVE, pair_row
 
@@ -27,7 +37,7 @@ class Front(NamedTuple):
     beyond: Cube
 
 
-@lean
+@inline
 def sift(front: Front, word: int, b: int, slack: int) -> int:
     """The slots of a word that pass the first trees."""
     bits = -1
@@ -38,16 +48,16 @@ def sift(front: Front, word: int, b: int, slack: int) -> int:
 
 
 @lean
-def passes(front: Front, c: int, b: int, slack: int) -> bool:
+def passes(far: Grid16, slack: Shorts, ends: Ints, c: int, b: int) -> bool:
     """Whether `c` leaves the path after `b` in all the trees."""
-    far, root, a = front.far, front.ends[0], front.ends[1]
+    root, a = ends[0], ends[1]
     root_c, a_c = np.uint64(pair_row(root, c)), np.uint64(pair_row(a, c))
     root_b, a_b = np.uint64(pair_row(root, b)), np.uint64(pair_row(a, b))
     start, stop = 0, LANES
     while start < far.shape[1]:
         fails = False
         for tree in range(np.uint64(start), np.uint64(stop)):
-            later = np.int16(far[root_c, tree] - far[a_c, tree] + front.slack[np.uint64(slack), tree])
+            later = np.int16(far[root_c, tree] - far[a_c, tree] + slack[tree])
             fails |= bool(later <= np.int16(far[root_b, tree] - far[a_b, tree]))
         if fails:
             return False
@@ -55,7 +65,7 @@ def passes(front: Front, c: int, b: int, slack: int) -> bool:
     return True
 
 
-@lean
+@inline
 def heaviest(front: Front, count: int, b: int, slack: int, least: int) -> int:
     """The heaviest solution beyond `b` that weighs more than `least`; 0 if there is none."""
     slots, best = front.slots, 0
@@ -71,7 +81,9 @@ def heaviest(front: Front, count: int, b: int, slack: int, least: int) -> int:
             is_better = weight_of(slots[slot, SOLUTION]) > least and (
                 slack == STRICT or not slots[slot, IS_TIED]
             )
-            if is_better and (not len(front.far) or passes(front, slots[slot, TAXON], b, slack)):
+            if is_better and (
+                not len(front.far) or passes(front.far, front.slack[slack], front.ends, slots[slot, TAXON], b)
+            ):
                 best = slots[slot, SOLUTION]
                 least = weight_of(best)
     return best

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bio_supertree.solvers.core.kernels import Cube16, Grid16, Ints, kernel, lean
+from bio_supertree.solvers.core.kernels import Cube16, Grid, Grid16, Ints, kernel, lean, scramble
 from bio_supertree.solvers.core.packing import Packed
 
 SIEVE = 8  # the first trees, which the chains are sifted through before the rest are looked at
@@ -16,8 +16,12 @@ def pair_row(a: int, b: int) -> int:
 
 
 @kernel
-def path_lengths(trees: Packed, columns: Ints, taxa: Ints, near: Cube16, far: Grid16, halt: Ints) -> None:
-    """For these taxa `a`, fill `near[a, column, b]`, and `far[pair_row(a, b), column]` unless it is empty."""
+def path_lengths(
+    trees: Packed, columns: Ints, taxa: Ints, near: Cube16, far: Grid16, signs: Grid, halt: Ints
+) -> None:
+    """For these taxa `a`, fill `near[a, column, b]`, `signs[a, b]`, and `far[pair_row(a, b), column]`
+    unless it is empty.
+    """
     count, size = len(trees.tips) - 1, trees.tips[1]
     place, depth = np.empty((count, size), np.int32), np.empty((count, size + 1), np.int32)
     joint = np.empty((count, size + 1), np.int32)  # the depth at which each tip meets the next
@@ -47,6 +51,12 @@ def path_lengths(trees: Packed, columns: Ints, taxa: Ints, near: Cube16, far: Gr
             for tip in range(own - 1, -1, -1):
                 shared = min(shared, joint[tree, tip])
                 lengths[tree, trees.taxa[tree * size + tip]] = height + depth[tree, tip] + 2 - 2 * shared
+        for b in range(size):
+            signs[a, b] = 0
+        for tree in range(count):
+            code = scramble(scramble(tree + 1))
+            for b in range(size):
+                signs[a, b] += code * lengths[tree, b]
         for column in range(SIEVE):
             for b in range(size):
                 near[a, column, b] = lengths[columns[column], b]

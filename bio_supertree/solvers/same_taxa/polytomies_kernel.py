@@ -127,7 +127,10 @@ def list_variants(front: Front, count: int, soft: Soft, b: int, lone: int) -> bo
             for word in range(words):
                 at_hand[2, word] = soft.taken[slot, word] & at_hand[0, word]
                 shared |= at_hand[2, word] & at_hand[1, word]
-            if not shared and (not len(front.far) or passes(front, front.slots[slot, TAXON], b, TIED)):
+            if not shared and (
+                not len(front.far)
+                or passes(front.far, front.slack[TIED], front.ends, front.slots[slot, TAXON], b)
+            ):
                 has_room &= _offer(soft, a, b, front.slots[slot, SOLUTION])
     return has_room
 

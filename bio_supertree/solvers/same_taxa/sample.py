@@ -53,6 +53,7 @@ class Sample:
         self._far = np.empty(
             (size * (size + 1) // 2, len(self._columns)) if len(trees) > SIEVE else (0, 0), np.int16
         )
+        self._signs = np.empty((size, size), np.int64)
         self._polytomies = _soft_polytomies(
             trees, number, [] if problem.method == "masp" else self._is_binary
         )
@@ -61,7 +62,10 @@ class Sample:
         jobs = cores.usable() if self._far.size > BATCH_PAIRS else 1
         run(
             tick,
-            *(partial(measure, np.arange(job, size, jobs), self._near, self._far) for job in range(jobs)),
+            *(
+                partial(measure, np.arange(job, size, jobs), self._near, self._far, self._signs)
+                for job in range(jobs)
+            ),
         )
 
     def solve(self, tracker: Tracker, tick: Callable[[], None], chosen: Sequence[int] | None = None) -> None:
@@ -115,8 +119,19 @@ class Sample:
         words, is_soft = -(-len(tree_of) // 8), len(tree_of) > 0
         slots = size * (SPARE_SLOTS if is_soft else 1) + 64
         pool = np.empty((min(ROW, size * slots * (16 if is_hard else 1)), 2), np.int64)
-        rows, mates, tally = (np.zeros(shape, np.int64) for shape in ((4, size), (3, size), SIEVE * longest))
-        tables = Tables(near, self._weights, np.empty((size, size), np.int64), pool, rows, mates, tally)
+        rows, mates, tally = (np.zeros(shape, np.int64) for shape in ((7, size), (3, size), SIEVE * longest))
+        groups = np.empty(2 << size.bit_length(), np.int32)
+        tables = Tables(
+            near,
+            self._signs,
+            groups,
+            self._weights,
+            np.empty((size, size), np.int64),
+            pool,
+            rows,
+            mates,
+            tally,
+        )
         slack = np.zeros((3, max(SIEVE, far.shape[1])), np.int16)
         slack[WEAK] = 1
         beyond = np.empty((slots // 64 + 1, SIEVE, longest), np.int64)

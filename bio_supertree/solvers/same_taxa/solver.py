@@ -19,7 +19,7 @@ def obstacle(problem: Problem) -> str | None:
         return "the trees do not all have the same taxa"
     if problem.weigh(problem.taxa) >= MOST_WEIGHT:
         return "it takes weights only up to 10 digits in all"
-    if size * size * (len(problem.trees) + 60) > MOST_BYTES:
+    if size * size * (len(problem.trees) + 70) > MOST_BYTES:
         return f"its table for {size:,} taxa and {len(problem.trees):,} trees would pass {MOST_BYTES:,} bytes"
     widths = soft_polytomies(problem)
     if len(widths) > MOST_SOFT or max(widths, default=0) > WIDEST_SOFT:

@@ -1,14 +1,14 @@
 """Good trees early: add taxa where they cost the fewest inputs, and shake a few out when none fits."""
 
 import random
+from collections.abc import Callable
 
 import numpy as np
 
 from bio_supertree.solvers.core.placing import Placer, inserted
-from bio_supertree.solvers.overruling.subsets import Subsets
+from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 
-POLISH_WORK = 400_000
 POLISH_SHARE = 0.4
 MOST_SHAKEN = 6
 RESTART = 40  # rounds without reaching the best weight, after which the search goes back to it
@@ -18,10 +18,13 @@ VETO_WORK = 0.03
 class Climber:
     """The search, which can be paused and taken up again."""
 
-    def __init__(self, subsets: Subsets) -> None:
-        self._subsets, self._problem, self._tracker = subsets, subsets.problem, subsets.tracker
+    def __init__(
+        self, problem: Problem, tracker: Tracker, polish: Callable[[list[int]], Topology[int]] | None = None
+    ) -> None:
+        """`polish` gives a good tree for the inputs that are left when those it is given are overruled."""
+        self._polish, self._problem, self._tracker = polish, problem, tracker
         self._placer = Placer(self._problem, self._tracker.tick)
-        self._costs = np.array(self._problem.costs, np.int64)
+        self._costs = np.array(problem.costs or [1] * len(problem.trees), np.int64)
         self._holders = np.repeat(
             np.arange(len(self._costs)), [len(tree.taxa) for tree in self._problem.trees]
         )
@@ -30,7 +33,7 @@ class Climber:
         self._worth = np.array([max(weight / most, 1e-200) for weight in self._problem.weights])
         self._random, self._noise = random.Random(0), np.random.default_rng(0)
         self._tree, self._spent = Topology[int]((), ()), 0
-        self._stalled = self._polishing = self._work = 0
+        self._stalled = self._polishing = self._work = self._seen = 0
 
     def improve(self, work: float) -> None:
         """Search for about this much work."""
@@ -38,14 +41,14 @@ class Climber:
         until = tracker.work + work
         while tracker.work < until and not tracker.proven:
             began, shaken = tracker.work, set[int]()
-            if not self._tree.taxa or self._stalled > RESTART:
+            if self._seen < tracker.weight or self._stalled > RESTART:
                 self._tree, self._spent, self._stalled = tracker.tree, self._problem.allowance, 0
             else:
                 shaken = self._shake()
             tree, overruled = self._grow(self._tree.restrict(set(self._tree.taxa) - shaken), shaken)
-            if self._polishing <= POLISH_SHARE * self._work:
+            if self._polish and self._polishing <= POLISH_SHARE * self._work:
                 before = tracker.work
-                polished = self._subsets.without(overruled, POLISH_WORK).tree
+                polished = self._polish(overruled)
                 self._polishing += tracker.work - before
                 if weigh(polished.taxa) >= weigh(tree.taxa) and set(polished.taxa) != set(tree.taxa):
                     tree, overruled = self._grow(polished, set())
@@ -56,7 +59,11 @@ class Climber:
                 -self._spent,
             ) or self._random.random() < 0.3:
                 self._tree, self._spent = tree, spent
-            self._work += tracker.work - began
+            self._work, self._seen = self._work + tracker.work - began, tracker.weight
+
+    def fill(self) -> None:
+        """Add to the best tree every taxon that has a place on it."""
+        self._grow(self._tracker.tree, set())
 
     def _shake(self) -> set[int]:
         """Some scattered taxa, or some neighbours."""
