@@ -5,6 +5,7 @@ The names in ``__all__`` are the whole public interface.
 
 from bio_supertree.api.batch import solve_many
 from bio_supertree.api.compiling import compile_kernels
+from bio_supertree.api.conformance import check_plugin
 from bio_supertree.api.distances import distance_matrix
 from bio_supertree.api.files import read_trees, write_trees
 from bio_supertree.api.optima import all_supertrees, kernel
@@ -13,11 +14,12 @@ from bio_supertree.api.tradeoff import rogues, tradeoff
 from bio_supertree.errors import (
     IncompleteSearchError,
     InputError,
+    PluginError,
     SupertreeError,
     SupertreeWarning,
     VerificationError,
 )
-from bio_supertree.plugins.hooks import Adapter, Format, Method, Solver, hookimpl
+from bio_supertree.plugins.hooks import Adapter, Estimate, Format, Method, Option, Solver, hookimpl
 from bio_supertree.results.branches import Branch
 from bio_supertree.results.explanation import Explanation
 from bio_supertree.results.placement import Placement
@@ -30,12 +32,15 @@ from bio_supertree.trees.tree import Tree
 __all__ = [
     "Adapter",
     "Branch",
+    "Estimate",
     "Explanation",
     "Format",
     "IncompleteSearchError",
     "InputError",
     "Method",
+    "Option",
     "Placement",
+    "PluginError",
     "Problem",
     "Progress",
     "Result",
@@ -47,6 +52,7 @@ __all__ = [
     "Tree",
     "VerificationError",
     "all_supertrees",
+    "check_plugin",
     "compile_kernels",
     "distance_matrix",
     "hookimpl",

@@ -15,6 +15,10 @@ class InputError(SupertreeError, ValueError):
     """A file, tree or option cannot be used. The message names it and the cause."""
 
 
+class PluginError(SupertreeError):
+    """A plugin failed or broke its contract. The message names it; the input is not to blame."""
+
+
 class VerificationError(SupertreeError):
     """A tree does not meet the definition of its method."""
 

@@ -3,18 +3,13 @@
 import io
 import subprocess
 import sys
-from contextlib import contextmanager
 from dataclasses import replace
-from importlib.metadata import entry_points
 from itertools import combinations
 from pathlib import Path
-from types import SimpleNamespace
-from unittest import mock
 
 import pytest
 
 import bio_supertree as bs
-from bio_supertree.plugins.registry import registry
 from tests import oracle
 
 ROOT = Path(__file__).parent.parent
@@ -101,20 +96,6 @@ def assert_sound(result, trees):
     assert supertree[0] == set(result.kept)
     assert oracle.is_valid(supertree, inputs, result.method, result.rooted)
     assert oracle.is_least_resolved(supertree, inputs, result.method, result.rooted)
-
-
-@contextmanager
-def plugged_in(*modules):
-    """Within the block, these modules count as installed plugins."""
-    entries = [SimpleNamespace(name=m.__name__, value=m.__name__, load=lambda m=m: m) for m in modules]
-    with mock.patch(
-        "importlib.metadata.entry_points", return_value=[*entry_points(group="bio_supertree"), *entries]
-    ):
-        registry.cache_clear()
-        try:
-            yield
-        finally:
-            registry.cache_clear()
 
 
 def with_lengths(rng, tree):

@@ -1,6 +1,7 @@
 """The examples in the README and the manual run, and print what they show."""
 
 import doctest
+import os
 import re
 import shlex
 import shutil
@@ -59,5 +60,5 @@ def test_links_lead_somewhere(page):
 
 def test_every_name_and_option_is_in_the_manual():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    options = re.findall(r"--[a-z-]+", command("--help").stdout)
+    options = re.findall(r"--[a-z-]+", command("--help", env=os.environ | {"COLUMNS": "300"}).stdout)
     assert [name for name in (*bs.__all__, *options, *bs.solver_names("masp")) if name not in manual] == []

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from bio_supertree.api.workers import checked_jobs, spread
 from bio_supertree.errors import IncompleteSearchError, InputError, SupertreeError
+from bio_supertree.results.building import DEFAULT_LIMIT, build, check_request
 from bio_supertree.results.conclusion import conclude
 from bio_supertree.results.result import Result
-from bio_supertree.results.running import Outcome, as_seconds, choose_solver, run
+from bio_supertree.results.running import Outcome, as_seconds, run
 from bio_supertree.study.inputs import collect, is_tree
 from bio_supertree.study.options import Options
 from bio_supertree.study.study import Study
@@ -25,7 +26,7 @@ def solve_many(
     executor: Executor | None = None,
     *,
     solver: str = "auto",
-    time_limit: float | None = 60,
+    time_limit: float | None = DEFAULT_LIMIT,
     jobs: int | None = None,
     **options: Unpack[Options],
 ) -> list[Result]:
@@ -47,7 +48,7 @@ def solve_many(
             studies.append(Study(converted, method, rooted, **shared))
         except InputError as error:
             raise InputError(f"collection {number}: {error}") from None
-        choose_solver(studies[-1], solver)
+        check_request(studies[-1], solver, time_limit)
         studies[-1].warn_of_poor_overlap()
         hosts.append(to_host)
     tasks = [(number, study, solver, seconds) for number, study in enumerate(studies, 1)]
@@ -66,7 +67,7 @@ def solve_many(
 
 def _solve_one(number: int, study: Study, solver: str, seconds: float) -> Outcome:
     try:
-        outcome = run(study, solver, seconds)
+        outcome = build(study) if study.method.build else run(study, solver, seconds)
     except SupertreeError as error:
         raise type(error)(f"collection {number}: {error}") from None
     if outcome.interrupted:

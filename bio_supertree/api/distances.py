@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -16,6 +17,7 @@ from bio_supertree.solvers.core import cores
 from bio_supertree.solvers.two_trees.solver import table_cells
 from bio_supertree.study.inputs import collect
 from bio_supertree.study.options import DistanceOptions, refuse_others
+from bio_supertree.study.settings import values_of
 from bio_supertree.study.study import Study
 from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
@@ -56,7 +58,7 @@ def distance_matrix(
         as_seconds(time_limit),
         checked_jobs(jobs, executor),
     )
-    choose_solver(study, solver)
+    keywords = values_of(choose_solver(study, solver).options, study.solver_options)
     present = [index for index, tree in enumerate(study.problem.trees) if tree.taxa]
     problem = study.problem.without_empty_trees()
     tips = sum(len(tree.taxa) for tree in problem.trees)
@@ -81,7 +83,7 @@ def distance_matrix(
                 problem.trees[columns],
                 present[rows],
                 present[columns],
-                solver,
+                (solver, keywords),
                 seconds,
             )
             for rows, columns in tiles
@@ -125,10 +127,12 @@ def _measure_tile(
     seconds: tuple[Topology[int], ...],
     rows: list[int],
     columns: list[int],
-    name: str,
+    choice: tuple[str, dict[str, Any]],
     limit: float,
 ) -> list[list[int]]:
+    name, keywords = choice
     solver = registry().solver(firsts.method, name)
+    solver = replace(solver, solve=partial(solver.solve, **keywords))
 
     def measure(row: int, one: Topology[int], column: int, other: Topology[int]) -> int:
         if row >= column or not (shared := set(one.taxa).intersection(other.taxa)):

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 from bio_supertree.api.workers import checked_jobs
 from bio_supertree.errors import InputError, VerificationError, warn
 from bio_supertree.plugins.registry import registry
+from bio_supertree.results.building import DEFAULT_LIMIT, build, check_request
 from bio_supertree.results.conclusion import conclude
 from bio_supertree.results.progress import Progress
 from bio_supertree.results.result import Result
@@ -33,7 +34,7 @@ def supertree(
     method: str = "mcsp",
     rooted: bool | None = None,
     solver: str = "auto",
-    time_limit: float | None = 60,
+    time_limit: float | None = DEFAULT_LIMIT,
     *,
     progress: Callable[[Progress], object] | None = None,
     jobs: int | None = None,
@@ -53,7 +54,7 @@ def supertree(
     solver
         ``"auto"`` picks the fastest exact one; see `solver_names`.
     time_limit
-        Seconds, or None. At the limit, or on Ctrl-C, the best tree so far is returned.
+        Seconds, 60 by default, or None. At the limit, or on Ctrl-C, the best tree so far is returned.
     progress
         Called with a `Progress` a few times a second, and at the end.
     jobs
@@ -74,6 +75,8 @@ def supertree(
         The tree may violate so many inputs, or a share such as ``"5%"``; but not the trusted ones.
     lengths, annotate, forced_only
         Fit branch lengths; put the evidence on the branches; keep only those that are forced.
+    **options
+        Also any that a plugin's method or solver declares.
 
     Returns
     -------
@@ -95,9 +98,14 @@ def supertree(
     began, seconds = time.monotonic(), as_seconds(time_limit)
     converted, hosts = collect(trees)
     study = Study(converted, method, rooted, **options)
+    check_request(study, solver, time_limit, jobs)
     study.warn_of_poor_overlap()
     with cores.capped(checked_jobs(jobs)):
-        outcome = run(study, solver, seconds, time.monotonic() - began, progress)
+        outcome = (
+            build(study)
+            if study.method.build
+            else run(study, solver, seconds, time.monotonic() - began, progress)
+        )
     return conclude(study, outcome, hosts, seconds, progress)
 
 
@@ -136,6 +144,8 @@ def verify(
     candidate = convert(tree, "the tree to verify")
     candidate.check()
     study = Study(collect(trees)[0], method, rooted, **options)
+    if study.solver_options:
+        raise InputError(f"{', '.join(study.solver_options)}: a solver's option has no meaning for verify")
     try:
         numbers = study.taxa.find(candidate.taxa, "not a supertree of these trees")
     except InputError as error:

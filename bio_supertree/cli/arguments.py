@@ -2,11 +2,12 @@
 
 import argparse
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from bio_supertree.api.compiling import compile_kernels
 from bio_supertree.api.files import writable_formats
+from bio_supertree.cli import plugin_options
 from bio_supertree.display.figure import VIEWS
 from bio_supertree.plugins.registry import registry
 from bio_supertree.study.options import Finishing, Preparing, Steering, flags
@@ -20,7 +21,7 @@ TASKS = {
 }
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(words: Sequence[str]) -> argparse.ArgumentParser:
     """The parser, with the methods and formats of the installed plugins."""
     parser = argparse.ArgumentParser(
         prog="bio-supertree",
@@ -36,6 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("method", metavar="METHOD", help=methods.replace("%", "%%"))
     add("files", metavar="FILE", nargs="*", help="Newick, NEXUS, phyloXML, NeXML, TNT; - is standard input")
     add("--version", action=_then_exit(_show_version), nargs=0, help="show the version and exit")
+    add("--list", action=_then_exit(_list), nargs=0, help="show the methods, solvers, adapters and formats")
     add("--compile", action=_then_exit(_compile), nargs=0, help="fill the kernel cache and exit")
     add("-q", "--quiet", action="store_true", help="no summary or progress; only warnings and errors")
     _add_reading(parser.add_argument_group("reading"))
@@ -49,6 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
             f"--{task}", action="store_const", const=task, dest="task", default="tree", help=purpose
         )
     _add_running(parser.add_argument_group("running"))
+    plugin_options.add_flags(parser, words)
     return parser
 
 
@@ -161,6 +164,10 @@ def _show_version(parser: argparse.ArgumentParser) -> None:
     from importlib.metadata import version
 
     print(parser.prog, version("bio_supertree"))
+
+
+def _list(parser: argparse.ArgumentParser) -> None:
+    print(plugin_options.listing(), end="")
 
 
 def _compile(parser: argparse.ArgumentParser) -> None:

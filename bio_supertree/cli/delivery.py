@@ -13,6 +13,7 @@ from bio_supertree.cli.console import Console, OutputError
 from bio_supertree.cli.usage import TABLES
 from bio_supertree.errors import InputError, SupertreeError
 from bio_supertree.formats.writing import check_writable, write_file
+from bio_supertree.plugins.registry import registry
 from bio_supertree.results.result import Result
 from bio_supertree.study.options import Options, flags
 
@@ -85,7 +86,9 @@ class Delivery:
         """With --json, an object for each result."""
         options = self._options
         if options.json:
-            keys = (*_KEYS, "weight", "weight_bound") if options.weights else _KEYS
+            keys: tuple[str, ...] = (*_KEYS, "weight", "weight_bound") if options.weights else _KEYS
+            if registry().methods.get(options.method).build:
+                keys = (*keys, "verified", "score", "annotations")
             records = [{key: getattr(result, key) for key in keys} for result in results]
             for record, result in zip(
                 records, results if options.overrule or options.task == "tradeoff" else ()

@@ -11,7 +11,13 @@ from typing import NoReturn
 from bio_supertree.cli.console import Console, OutputError
 from bio_supertree.cli.tasks import Command
 from bio_supertree.cli.usage import parse
-from bio_supertree.errors import IncompleteSearchError, SupertreeError, SupertreeWarning
+from bio_supertree.errors import (
+    IncompleteSearchError,
+    PluginError,
+    SupertreeError,
+    SupertreeWarning,
+    VerificationError,
+)
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED, TERMINATED = 1, 2, 130, 141, 143
 
@@ -40,7 +46,11 @@ def run(argv: list[str] | None = None) -> int:
             getattr(Command(options, console, began), options.task)()
         except SupertreeError as error:
             console.say(f"error: {error}")
-            return FAILED if isinstance(error, OutputError | IncompleteSearchError) else BAD_INPUT
+            return (
+                FAILED
+                if isinstance(error, OutputError | IncompleteSearchError | PluginError | VerificationError)
+                else BAD_INPUT
+            )
         except MemoryError:
             console.say("error: out of memory")
             return FAILED

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from bio_supertree.api.files import read_trees
+from bio_supertree.cli import plugin_options
 from bio_supertree.formats.tables import read_names, split_names
 from bio_supertree.study.options import Options, flags, given
 from bio_supertree.study.taxa import Taxa
@@ -25,7 +26,9 @@ class Request:
         for name, flag in flags(Options).items():
             if flag.kind == "names" and name in self.keywords:
                 self.keywords[name] = [each for value in self.keywords[name] for each in self._names(value)]
-        self.keywords |= {"rooted": options.rooted, "solver": options.solver}
+        self.keywords |= {"rooted": options.rooted, "solver": options.solver} | plugin_options.keywords(
+            options
+        )
 
     @cached_property
     def _tips(self) -> Taxa:

@@ -16,12 +16,11 @@ from bio_supertree.cli.usage import REPORTS
 from bio_supertree.formats.newick_writing import quote
 from bio_supertree.formats.tables import as_tsv
 from bio_supertree.plugins.registry import registry
+from bio_supertree.results.building import DEFAULT_LIMIT
 from bio_supertree.study.study import listening
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-DEFAULT_SECONDS = 60
 
 
 class Command:
@@ -30,12 +29,14 @@ class Command:
     def __init__(self, options: Namespace, console: Console, began: float) -> None:
         self.options, self.console, self.began = options, console, began
         method = registry().methods.get(options.method)
-        registry().solver(method.name, options.solver)
+        if not method.build:
+            registry().solver(method.name, options.solver)
+        self.method = method
         if options.explain and not method.diagnose:
             raise bs.InputError(f"--explain: the method {method.name} cannot explain its results")
         self.delivery = Delivery(options, console)
         self.request = Request(options)
-        self.limit = DEFAULT_SECONDS if options.time_limit is None else options.time_limit
+        self.limit = DEFAULT_LIMIT if options.time_limit is None else options.time_limit
 
     def tree(self) -> None:
         """One maximum tree, and whatever was asked about it."""
@@ -161,7 +162,7 @@ class Command:
             self.delivery.write(self.options.output, text)
 
     def _call(self, function: Any, **more: Any) -> Any:
-        left = max(0.0, float(self.limit) - (time.monotonic() - self.began))
+        left = self.limit if self.method.build else max(0.0, self.limit - (time.monotonic() - self.began))
         return function(
             self.request.trees,
             self.options.method,
@@ -191,7 +192,7 @@ class Command:
 
     def _summarise(self, result: bs.Result, prefix: str = "") -> None:
         self.console.tell(f"{prefix}{result}")
-        if self.options.quiet and not result.optimal:
+        if self.options.quiet and not result.optimal and not self.method.build:
             self.console.say(f"warning: {prefix}{str(result).splitlines()[0]}")
 
     @contextmanager

@@ -1,6 +1,7 @@
 """Parsing the command line, and which of its options go together."""
 
 import os
+import sys
 from argparse import Namespace
 
 from bio_supertree.cli.arguments import build_parser
@@ -33,7 +34,7 @@ _MEANINGLESS = {
 
 def parse(argv: list[str] | None) -> Namespace:
     """Parse the command line, or exit with status 2."""
-    parser = build_parser()
+    parser = build_parser(sys.argv[1:] if argv is None else argv)
     options = parser.parse_intermixed_args(argv)
     is_json_file = options.json and (options.output or "").lower().endswith(".json")
     options.json_file = options.output if is_json_file else None

@@ -1,12 +1,12 @@
 """What a plugin can add, and the hooks that it adds them through."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import pluggy
 
-from bio_supertree.trees.problem import Problem, Tracker
+from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
 
@@ -17,13 +17,58 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 
 
 @dataclass(frozen=True)
+class Option:
+    """An option of a method or solver: a keyword in Python, and a flag in the shell.
+
+    Attributes
+    ----------
+    name
+        The keyword. The flag has hyphens for its underscores.
+    type
+        `int`, `float`, `str` or `bool`.
+    choices
+        If not empty, the values that it may take.
+    """
+
+    name: str
+    type: type
+    default: Any = None
+    help: str = ""
+    choices: Sequence[Any] = ()
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What a method's `build` may return in place of a bare tree.
+
+    Attributes
+    ----------
+    score
+        Whatever the method measures its tree by.
+    annotations
+        Values about the whole tree, as JSON can hold them. Those for one clade go in `Tree.annotations`.
+    """
+
+    tree: Topology[str]
+    score: float | None = None
+    annotations: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Method:
-    """A definition of which supertrees are valid.
+    """A way to make a supertree: a plain function, or a definition that solvers find the largest tree for.
 
     Attributes
     ----------
     check
-        ``check(supertree, input_tree, rooted)`` says why that input is violated, or None.
+        ``check(supertree, input_tree, rooted, **options)`` says why that input is violated, or None.
+    build
+        ``build(trees, **options)`` gives a `Tree` or an `Estimate` from the prepared inputs. Such a
+        method has no solvers, needs no `check`, and is never called optimal.
+    options
+        Its own. Its solvers find them in `Problem.options`.
+    rootings
+        The values of `rooted` that it takes.
     simplify
         Optional. ``simplify(tree, problem)`` tidies a solver's tree, keeping its taxa.
     diagnose
@@ -33,8 +78,11 @@ class Method:
 
     name: str
     summary: str
-    check: Callable[[Topology[str], Topology[str], bool], str | None]
+    check: Callable[..., str | None] | None = None
     _: KW_ONLY
+    build: Callable[..., Topology[str] | Estimate] | None = None
+    options: Sequence[Option] = ()
+    rootings: Collection[bool] = (True, False)
     simplify: Callable[[Topology[int], Problem], Topology[int]] | None = None
     diagnose: Callable[[Problem, Collection[int]], Callable[[int], Mapping[int, Topology[int]]]] | None = None
 
@@ -46,7 +94,7 @@ class Solver:
     Attributes
     ----------
     solve
-        ``solve(problem, tracker)`` reports its trees and bounds to the tracker.
+        ``solve(problem, tracker, **options)`` reports its trees and bounds to the tracker.
     weighted
         Whether it maximises `Problem.weights`. If not, options that need them are refused.
     overrules
@@ -55,10 +103,11 @@ class Solver:
 
     name: str
     methods: Collection[str]
-    solve: Callable[[Problem, Tracker], None]
+    solve: Callable[..., None]
     _: KW_ONLY
     weighted: bool = False
     overrules: bool = False
+    options: Sequence[Option] = ()
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,14 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
+from types import ModuleType, SimpleNamespace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import pluggy
 
-from bio_supertree.errors import InputError, SupertreeError, warn
+from bio_supertree.errors import InputError, PluginError, SupertreeError, warn
 from bio_supertree.plugins import hooks
 from bio_supertree.plugins.declarations import check_declaration
 from bio_supertree.plugins.hooks import PROJECT, Adapter, Format, Method, Solver
@@ -27,6 +29,7 @@ _HOOKS = {
     "supertree_formats": Format,
 }
 _loading = threading.local()
+_trial: ContextVar["Registry | None"] = ContextVar("trial", default=None)
 
 
 class Plugin(NamedTuple):
@@ -111,7 +114,7 @@ class Shelf(Generic[Offer]):
         except (Exception, SystemExit) as error:
             if self.is_builtin(name):
                 raise
-            raise SupertreeError(f"{self.title(name)} failed: {type(error).__name__}: {error}") from error
+            raise PluginError(f"{self.title(name)} failed: {type(error).__name__}: {error}") from error
 
     def ask(self, question: Callable[[Offer], Answer]) -> dict[str, Answer]:
         """The true answers, by name. An offer that fails is reported once, and passed over."""
@@ -145,8 +148,7 @@ class Registry:
                 continue
             for offer in offers:
                 self._shelve(plugin, offer)
-        shelves: list[Shelf[Any]] = [self.methods, self.adapters, self.formats, *self._solvers.values()]
-        for shelf in shelves:
+        for shelf in self.shelves():
             for dispute in filter(None, map(shelf.dispute, shelf.names())):
                 warn(dispute)
 
@@ -169,6 +171,15 @@ class Registry:
         """A method's solver by name. If it has only one, that is also its ``"auto"``."""
         names = self.solvers(method).names()
         return self.solvers(method).get(names[0] if name == "auto" and len(names) == 1 else name)
+
+    def shelves(self) -> list[Shelf[Any]]:
+        """Every kind of offer."""
+        return [
+            self.methods,
+            *map(self._solvers.__getitem__, sorted(self._solvers)),
+            self.adapters,
+            self.formats,
+        ]
 
     def adapter(self, candidate: object) -> Adapter | None:
         """The adapter that takes this object as one tree, if any does. Ours come first."""
@@ -216,9 +227,28 @@ def offers_of(plugin: object) -> list[Method | Solver | Adapter | Format]:
     return offers
 
 
-@cache
 def registry() -> Registry:
     """The installed plugins, this package's own among them."""
+    return _trial.get() or installed()
+
+
+@contextmanager
+def on_trial(plugin: ModuleType) -> Iterator[Registry]:
+    """Within the block, the only plugins are ours and this module, installed or not."""
+    from importlib.metadata import entry_points
+
+    ours = [each for each in entry_points(group=PROJECT) if Plugin(each).is_builtin]
+    guest: Any = SimpleNamespace(name=plugin.__name__, value=plugin.__name__, load=lambda: plugin)
+    token = _trial.set(trial := Registry([*ours, guest]))
+    try:
+        yield trial
+    finally:
+        _trial.reset(token)
+
+
+@cache
+def installed() -> Registry:
+    """All that the entry points offer."""
     from importlib.metadata import entry_points
 
     if getattr(_loading, "busy", False):

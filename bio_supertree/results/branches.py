@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from bio_supertree.errors import some_of
+from bio_supertree.plugins.registry import registry
 from bio_supertree.results.answer import Answer
 from bio_supertree.solvers.core.projection import Path
 from bio_supertree.trees.topology import Span, Topology
@@ -22,7 +23,7 @@ class Branch:
     supported_by
         The inputs that have it, as more than a tip, once both are cut to their shared taxa.
     contradicted_by
-        The overruled inputs that have a branch incompatible with it.
+        The inputs that have a branch incompatible with it. Under MASP and MCSP, they are overruled ones.
     forced
         True if every valid tree on the kept taxa has it, False if one does not, None if undecided.
     length
@@ -48,10 +49,11 @@ class Branch:
 
 
 def opponents(answer: Answer) -> list[list[int]]:
-    """For each clade of the tree, the indexes of the overruled inputs that are incompatible with it."""
+    """For each clade of the tree, the indexes of the inputs that are incompatible with it."""
     found: list[list[int]] = [[] for _ in answer.tree.clades]
+    is_ours = registry().methods.is_builtin(answer.problem.method)  # others' trees may contradict any input
     known: dict[Topology[int], list[int]] = {}
-    for index in sorted(answer.overruled):
+    for index in sorted(answer.overruled) if is_ours else range(len(answer.cuts)):
         if (cut := answer.cuts[index]) not in known:
             known[cut] = _incompatible(answer, cut, answer.paths(index))
         for clade in known[cut]:

@@ -2,7 +2,7 @@
 
 import time
 
-from bio_supertree.errors import SupertreeError, VerificationError
+from bio_supertree.errors import PluginError, VerificationError
 from bio_supertree.plugins.registry import registry
 from bio_supertree.results.answer import Answer
 from bio_supertree.results.evidence import Evidence
@@ -11,6 +11,8 @@ from bio_supertree.results.result import Result
 from bio_supertree.results.running import Outcome
 from bio_supertree.study.inputs import Hosts
 from bio_supertree.study.study import Study
+from bio_supertree.trees.topology import malformation
+from bio_supertree.trees.tree import Tree
 
 
 def conclude(
@@ -19,7 +21,7 @@ def conclude(
     """`seconds` is the time limit, which deciding the forced branches gets afresh."""
     began = time.monotonic() - outcome.seconds
     answer, problem, weights = _checked(study, outcome), study.problem, study.weights
-    weight = problem.weigh(answer.kept)
+    weight, estimate = problem.weigh(answer.kept), outcome.estimate
     final = Progress(
         len(answer.kept),
         weights.most_taxa(problem.taxa, outcome.bound),
@@ -27,10 +29,9 @@ def conclude(
         weights.in_user_terms(outcome.bound),
         outcome.seconds,
     )
-    evidence = Evidence(
-        answer, weight == outcome.bound, 0 if outcome.interrupted else seconds, Steps(final, progress)
-    )
-    tree = evidence.finished_tree()
+    optimal = weight == outcome.bound and estimate is None
+    evidence = Evidence(answer, optimal, 0 if outcome.interrupted else seconds, Steps(final, progress))
+    tree = evidence.finished_tree(estimate.tree if estimate and isinstance(estimate.tree, Tree) else None)
     return Result(
         tree=hosts.like_first(tree),
         kept=study.labels(answer.kept),
@@ -39,12 +40,15 @@ def conclude(
         method=problem.method,
         rooted=problem.rooted,
         solver=outcome.solver,
-        optimal=weight == outcome.bound,
+        optimal=optimal,
         upper_bound=final.upper_bound,
         weight=final.weight,
         weight_bound=final.weight_bound,
         seconds=time.monotonic() - began,
         interrupted=outcome.interrupted or evidence.steps.interrupted,
+        verified=study.method.check is not None,
+        score=estimate.score if estimate else None,
+        annotations=estimate.annotations if estimate else {},
         _tree=tree,
         _evidence=evidence,
         _hosts=hosts,
@@ -53,15 +57,21 @@ def conclude(
 
 def _checked(study: Study, outcome: Outcome) -> Answer:
     problem, method, tree = study.problem, study.method, outcome.tree
-    solvers = registry().solvers(problem.method)
+    shelf = registry().methods if method.build else registry().solvers(problem.method)
     title = (
-        solvers.title(outcome.solver)
-        if outcome.solver in solvers.names()
-        else f"the solver {outcome.solver!r}"
+        shelf.title(outcome.solver) if outcome.solver in shelf.names() else f"the solver {outcome.solver!r}"
     )
+    if not method.check:
+        return Answer(study, tree)
+    if (
+        outcome.solver in shelf.names()
+        and not shelf.is_builtin(outcome.solver)
+        and (cause := malformation(tree))
+    ):
+        raise PluginError(f"{title} gave an invalid tree, which is no fault of the input: {cause}")
     kept = set(tree.taxa)
     if len(kept) < len(tree.taxa) or not study.required <= kept <= problem.taxa:
-        raise SupertreeError(f"{title} returned a tree with the wrong taxa")
+        raise PluginError(f"{title} returned a tree with the wrong taxa")
     try:
         violated = study.verify(study.as_tree(tree)) if problem.costs else []
         if violated and registry().methods.is_builtin(method.name):
@@ -69,12 +79,13 @@ def _checked(study: Study, outcome: Outcome) -> Answer:
 
             if (better := obey_more(problem, tree, set(violated))) is not tree:
                 tree, violated = better, study.verify(study.as_tree(better))
-        if method.simplify:
+        if method.simplify and not method.build:
             obeyed = problem.obeying(sorted(set(range(len(problem.trees))).difference(violated)))
             with registry().methods.blame(method.name):
                 tree = method.simplify(tree, obeyed)
-            if sorted(tree.taxa) != sorted(kept):
-                raise SupertreeError(f"{registry().methods.title(method.name)} changed the taxa in simplify")
+                is_changed = set(tree.taxa) != kept
+            if is_changed:
+                raise PluginError(f"{registry().methods.title(method.name)} changed the taxa in simplify")
         return Answer(study, tree, study.verify(study.as_tree(tree)))
     except VerificationError as error:
         raise VerificationError(

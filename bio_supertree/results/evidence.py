@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from bio_supertree.formats.annotations import per_clade
 from bio_supertree.results.answer import Answer
 from bio_supertree.results.branches import Branch, opponents
 from bio_supertree.results.explaining import Explainer
@@ -65,15 +66,19 @@ class Evidence:
             self.forced.decide(self.supporters, self._seconds if seconds is None else seconds, self.steps)
         return self.forced.verdicts
 
-    def finished_tree(self) -> Tree:
-        """The tree as the options ask for it."""
-        tree = self.study.as_tree(self.answer.tree)
+    def finished_tree(self, own: Tree | None) -> Tree:
+        """The tree as the options ask for it.
+
+        `own` is the tree with a method's own values, if it gave one.
+        """
+        tree = own or self.study.as_tree(self.answer.tree)
         if self.fit:
             tree = replace(tree, lengths=or_empty(self.fit.lengths))
         if "annotate" in self.study.given:
             unmarked = [None] * (len(tree.clades) - len(self.answer.inner))
             support = [float(len(self.supporters[clade])) for clade in self.answer.inner]
-            notes = list(map(self._annotations, self.answer.inner))
+            theirs = per_clade(tree, tree.annotations)
+            notes = [{**(theirs[clade] or {}), **self._annotations(clade)} for clade in self.answer.inner]
             tree = replace(
                 tree, support=or_empty([*support, *unmarked]), annotations=or_empty([*notes, *unmarked])
             )

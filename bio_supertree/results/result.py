@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """A verified supertree.
+    """A supertree, and what is known of it.
 
     Attributes
     ----------
@@ -42,6 +43,10 @@ class Result:
         The total weight of the kept taxa and a bound on it. Without weights, each taxon weighs 1.
     interrupted
         Whether Ctrl-C ended the search.
+    verified
+        Whether it was checked against every input. Only a plugin's method can have no check.
+    score, annotations
+        What a plugin's method says of its tree.
     """
 
     tree: Any
@@ -57,6 +62,9 @@ class Result:
     weight_bound: float
     seconds: float
     interrupted: bool
+    verified: bool = field(kw_only=True)
+    score: float | None = field(kw_only=True)
+    annotations: Mapping[str, Any] = field(kw_only=True)
     _tree: Tree = field(kw_only=True)
     _evidence: Evidence = field(kw_only=True)
     _hosts: Hosts = field(kw_only=True)
@@ -166,6 +174,9 @@ class Result:
             kept += f", overruling {len(self.overruled)} of {len(self._evidence.study.trees)} trees"
         most = f"weight {self.weight_bound}" if weighted else self.upper_bound
         proof = "proven maximum" if self.optimal else f"not proven maximum: at most {most}"
+        if self._evidence.study.method.build:
+            proof = f"{'verified' if self.verified else 'not verified'}, and not claimed to be the best"
+            kept += "" if self.score is None else f", score {self.score:g}"
         return f"{self.method.upper()}, {rooting}: {kept} ({proof})"
 
     def __str__(self) -> str:

@@ -5,15 +5,17 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
 
-from bio_supertree.errors import IncompleteSearchError, InputError, SupertreeError, some_of
-from bio_supertree.plugins.hooks import Solver
+from bio_supertree.errors import IncompleteSearchError, InputError, PluginError, some_of
+from bio_supertree.plugins.hooks import Estimate, Solver
 from bio_supertree.plugins.registry import registry
 from bio_supertree.results.explanation import describe
 from bio_supertree.results.progress import PROGRESS_SECONDS, Progress
 from bio_supertree.study.options import spelt
+from bio_supertree.study.settings import values_of
 from bio_supertree.study.study import Study, without
 from bio_supertree.study.weights import insist
 from bio_supertree.trees.problem import Problem, Stop, Tracker
@@ -30,6 +32,7 @@ class Outcome(NamedTuple):
     solver: str
     seconds: float
     interrupted: bool
+    estimate: Estimate | None = None  # from a method that is a plain function
 
 
 def as_seconds(time_limit: float | None) -> float:
@@ -41,7 +44,16 @@ def as_seconds(time_limit: float | None) -> float:
 
 def choose_solver(study: Study, name: str, weighted: bool = False) -> Solver:
     """The named solver, if it can honour the study's options."""
+    if study.method.build:
+        raise InputError(
+            f"{registry().methods.title(study.method.name)} has no solvers and proves nothing, so it cannot "
+            "honour solver, or give all optima, a kernel, distances or a tradeoff"
+        )
     solver = registry().solver(study.problem.method, name)
+    if foreign := sorted(study.solver_options.keys() - {option.name for option in solver.options}):
+        raise InputError(
+            f"the solver {solver.name!r} has no option {spelt(foreign[0])}; choose the solver that has"
+        )
     if (weighted or study.required or study.weights.given) and not solver.weighted:
         raise InputError(
             f"the solver {solver.name!r} of {study.problem.method} takes no weights, which "
@@ -51,7 +63,7 @@ def choose_solver(study: Study, name: str, weighted: bool = False) -> Solver:
         raise InputError(
             f"the solver {solver.name!r} of {study.problem.method} cannot honour {spelt('overrule')}"
         )
-    return solver
+    return replace(solver, solve=partial(solver.solve, **values_of(solver.options, study.solver_options)))
 
 
 def run(
@@ -105,12 +117,11 @@ def run(
         if not tracker.weight:
             raise
         interrupted = True
+    title = registry().solvers(problem.method).title(solver.name)
     if not tracker.weight:
-        raise IncompleteSearchError(f"the solver {solver.name!r} stopped without a tree")
+        raise IncompleteSearchError(f"{title} stopped without a tree")
     if tracker.weight > tracker.bound:
-        raise SupertreeError(
-            f"the solver {solver.name!r} found a tree above its own bound; please report this"
-        )
+        raise PluginError(f"{title} found a tree above its own bound; please report this")
     due = 0.0
     report()
     name = tracker.solver or solver.name

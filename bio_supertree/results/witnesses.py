@@ -11,34 +11,14 @@ from itertools import combinations, islice, pairwise
 from typing import Any
 
 from bio_supertree.results.answer import Answer
-from bio_supertree.trees.topology import Topology, postorder
+from bio_supertree.trees.index import Index, clades_between
+from bio_supertree.trees.topology import Topology
 
 PAIRS_TRIED = 60
-BLOCK = 64
 
 
-class _Index:
-    """One input, with the common ancestor of each two neighbouring tips. Ancestors have higher numbers."""
-
-    def __init__(self, tree: Topology[int]) -> None:
-        self.tree = tree
-        self.place = dict(zip(tree.taxa, range(len(tree.taxa))))
-        self._joints, end = [0] * len(tree.taxa), list(range(1, len(tree.taxa) + 1))
-        for clade, (start, stop) in enumerate(tree.clades):
-            at = end[start]
-            while at < stop:
-                self._joints[at - 1], at = clade, end[at]
-            end[start] = stop
-        self._blocks = [max(self._joints[at : at + BLOCK]) for at in range(0, len(tree.taxa), BLOCK)]
-
-    def ancestor(self, left: int, right: int) -> int:
-        """The clade where two tips meet, given their places in order."""
-        if right - left < 3 * BLOCK:
-            return max(self._joints[left:right])
-        low, high = left // BLOCK + 1, right // BLOCK
-        return max(
-            *self._joints[left : low * BLOCK], *self._blocks[low:high], *self._joints[high * BLOCK : right]
-        )
+class _Index(Index[int]):
+    """One input."""
 
     def pattern(self, taxa: Sequence[int]) -> Hashable:
         """The tree on these taxa in a form that `_spelt_out` reads, and that many trees share."""
@@ -56,21 +36,11 @@ class _Index:
         return [self.tree.taxa[among[place % len(among)]] for place in nearby]
 
 
-@cache
-def _clades(ranks: tuple[int, ...]) -> tuple[tuple[int, int], ...]:
-    """The clades of a tree whose neighbouring tips meet at nodes of these ranks."""
-    return postorder(
-        (
-            next((left + 1 for left in reversed(range(at)) if ranks[left] > rank), 0),
-            next((right + 1 for right in range(at, len(ranks)) if ranks[right] > rank), len(ranks) + 1),
-        )
-        for at, rank in enumerate(ranks)
-    )
-
-
 def _spelt_out(pattern: Any) -> Topology[int]:
     order, ranks = pattern
-    return Topology(order, _clades(ranks))
+    if ranks == (0, 1):  # a triple reads best with its lone taxon first
+        order, ranks = (order[2], *order[:2]), (1, 0)
+    return Topology(order, clades_between(ranks))
 
 
 def groups(tree: Topology[int], rooted: bool) -> frozenset[frozenset[int]]:

@@ -39,13 +39,16 @@ def rename_tips(trees: Sequence[Tree], table: Any, pattern: Any, rooted: bool) -
         merged += sum(counts[taxon] > 1 for taxon in stand_ins)
         for taxon in sorted(scattered):
             renamed.scattered[names[numbered.taxa[taxa.index(taxon)]]].append(index)
-    if merged or renamed.scattered:
-        places = [index for indexes in renamed.scattered.values() for index in indexes]
-        warn(
-            f"several tips of one tree have the same taxon: {merged} such groups form a clade and became one "
-            f"tip; {len(places)} do not, so that taxon is left out of that tree ({len(renamed.scattered)} "
+    places = [index for indexes in renamed.scattered.values() for index in indexes]
+    fates = [f"{merged} such groups form a clade and became one tip"] if merged else []
+    if places:
+        fates.append(
+            f"{len(places)} do not form a clade, so that taxon is left out of that tree "
+            f"({len(renamed.scattered)} "
             f"taxa, {len(set(places))} trees; the report names them)"
         )
+    if fates:
+        warn(f"several tips of one tree have the same taxon: {'; '.join(fates)}")
     return renamed
 
 

@@ -1,15 +1,50 @@
-"""The options that a method or a solver declares for itself."""
+"""The options that a method or a solver declares for itself, and those of ours that it cannot honour."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from bio_supertree.errors import InputError
+from bio_supertree.plugins.declarations import is_allowed
+from bio_supertree.plugins.hooks import Method, Option
 from bio_supertree.plugins.registry import registry
-from bio_supertree.study.options import OptionError, Options, flags
+from bio_supertree.study.options import OptionError, Options, flags, given, spelt
+
+_FOR_SOLVERS = ("require", "weights", "overrule", "trust")
 
 
-def own_settings(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The keywords that are not ours. Each must be the method's."""
-    registry().methods.get(method)
-    for name in options.keys() - flags(Options).keys():
-        raise OptionError(f"unknown option {name!r}")
-    return {}
+def own_settings(method: Method, options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The values of the method's options, and the keywords that are left for a solver."""
+    title, ours = registry().methods.title(method.name), given(options, Options)
+    beyond = [
+        *(_FOR_SOLVERS if method.build else ()),
+        *(() if registry().methods.is_builtin(method.name) else ["forced_only"]),
+    ]
+    if refused := [spelt(name) for name in beyond if name in ours]:
+        raise OptionError(f"{title} cannot honour {', '.join(refused)}")
+    own = {option.name for option in method.options}
+    rest = {name: value for name, value in options.items() if name not in flags(Options) and name not in own}
+    known = own | {
+        option.name for solver in registry().solvers(method.name).undisputed() for option in solver.options
+    }
+    if unknown := sorted(rest.keys() - known):
+        raise OptionError(
+            f"{title} has no option {spelt(unknown[0])}"
+            + (f"; its own are {', '.join(sorted(known))}" if known else "")
+        )
+    return values_of(method.options, options), rest
+
+
+def values_of(declared: Sequence[Option], keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """A checked value for each option, or its default."""
+    values = {}
+    for option in declared:
+        value = keywords.get(option.name)
+        if value is not None and not is_allowed(option, value):
+            expected = (
+                f"one of {', '.join(map(str, option.choices))}"
+                if option.choices
+                else f"of type {option.type.__name__}"
+            )
+            raise InputError(f"{spelt(option.name)} must be {expected}, not {value!r}")
+        values[option.name] = option.default if value is None else option.type(value)
+    return values

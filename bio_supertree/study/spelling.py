@@ -67,9 +67,11 @@ def misspellings(keys: Sequence[str], trees: Sequence[Topology[int]]) -> list[tu
             if 1 < counts[key] <= MOST_ALIKE:
                 groups[key].add(taxon)
         for group in groups.values():
-            for one in group - largest:  # at most one of a pair is in it
+            for one in group - largest if len(group) > 1 else ():  # at most one of a pair is in it
                 pairs |= {
-                    (min(one, other), max(one, other)) for other in group if _is_slip(keys[one], keys[other])
+                    (min(one, other), max(one, other))
+                    for other in group
+                    if other != one and _is_slip(keys[one], keys[other])
                 }
     homes: dict[int, set[int]] = {taxon: set() for taxon in chain.from_iterable(pairs)}
     for number, tree in enumerate(trees if pairs else ()):
@@ -100,9 +102,9 @@ def _blurred(labels: list[str]) -> Iterator[list[list[str]]]:
 
 def _is_slip(one: str, other: str) -> bool:
     """Whether one letter is added, lost or changed, or two are swapped, within a long word."""
-    shorter, longer = (one, other) if len(one) <= len(other) else (other, one)
-    if shorter[:2] != longer[:2] and shorter[-2:] != longer[-2:]:
+    if len(set(one).symmetric_difference(other)) > 2:
         return False
+    shorter, longer = (one, other) if len(one) <= len(other) else (other, one)
     at = next((at for at, (a, b) in enumerate(zip(shorter, longer)) if a != b), len(shorter))
     if len(shorter) < len(longer):
         slipped = shorter[at:] == longer[at + 1 :]

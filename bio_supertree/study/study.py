@@ -18,6 +18,7 @@ from bio_supertree.study.settings import own_settings
 from bio_supertree.study.spelling import warn_of_labels
 from bio_supertree.study.taxa import Taxa
 from bio_supertree.study.weights import Weights
+from bio_supertree.trees.index import Index
 from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
@@ -41,11 +42,19 @@ class Study:
     def __init__(
         self, trees: Sequence[Tree], method: str, rooted: bool | None, **options: Unpack[Options]
     ) -> None:
-        self.settings = own_settings(method, options)
+        declared = registry().methods.get(method)
+        own, self.solver_options = own_settings(declared, options)
         for tree in trees:
             if not tree.taxa:
                 tree.check()
         self.trees, rooted, left_out, self.skipped, self.notes = prepare(trees, rooted, options)
+        if rooted not in declared.rootings:
+            kind, way = (
+                ("unrooted", "rooted=False (--unrooted)")
+                if rooted
+                else ("rooted", "rooted=True (--rooted) or an outgroup")
+            )
+            raise InputError(f"{registry().methods.title(method)} takes only {kind} trees; pass {way}")
         for note in self.notes:
             _listener.get()(note)
         self.given = frozenset(given(options, Options))
@@ -67,7 +76,8 @@ class Study:
             raise InputError(f"these taxa are both required and excluded: {some_of(self.labels(both))}")
         self.weights = Weights(self.taxa, options.get("weights"))
         self.problem = without(
-            Problem(method, tuple(self.topologies), rooted, tuple(self.weights.of)), self.excluded
+            Problem(method, tuple(self.topologies), rooted, tuple(self.weights.of), options=own),
+            self.excluded,
         )
         if "trust" in self.given and "overrule" not in self.given:
             raise InputError(f"{spelt('trust')} has no effect without {spelt('overrule')}")
@@ -125,11 +135,28 @@ class Study:
         Otherwise raise.
         """
         problem, check = self.problem, self.method.check
+        if check is None:
+            raise InputError(
+                f"{registry().methods.title(problem.method)} has no definition to verify a tree by"
+            )
+        # Our definitions see only the shared taxa, and many small inputs would each cost the whole tree.
+        is_ours = registry().methods.is_builtin(problem.method)
+        sizes = [len(given.taxa) for given in self.topologies]
+        cutter = Index(supertree) if is_ours and 3 * sum(sizes) < len(sizes) * len(supertree.taxa) else None
         violated, spent, covered = [], 0, set[str]()
         for index, (tree, numbered) in enumerate(zip(self.trees, self.topologies)):
             named = self.taxa.name(numbered)
             with registry().methods.blame(problem.method):
-                reason = check(supertree, named, problem.rooted) if named.taxa else None
+                reason = (
+                    check(
+                        cutter.restrict(named.taxa) if cutter else supertree,
+                        named,
+                        problem.rooted,
+                        **problem.options,
+                    )
+                    if named.taxa
+                    else None
+                )
             if reason:
                 violated.append(index)
                 spent += problem.costs[index] if problem.costs else 1

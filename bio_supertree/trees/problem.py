@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
+from typing import Any
 
 from bio_supertree.trees import clock
 from bio_supertree.trees.topology import Topology
@@ -30,6 +31,7 @@ class Problem:
     weights: tuple[int, ...]
     costs: tuple[int, ...] = ()
     allowance: int = 0
+    options: Mapping[str, Any] = field(default_factory=dict, compare=False)  # the method's own
 
     @cached_property
     def taxa(self) -> frozenset[int]:
@@ -60,7 +62,7 @@ class Problem:
 
     def obeying(self, indexes: Iterable[int]) -> Problem:
         """The problem in which just these trees count, and none may be violated."""
-        return Problem(self.method, tuple(map(self.trees.__getitem__, indexes)), self.rooted, self.weights)
+        return replace(self, trees=tuple(map(self.trees.__getitem__, indexes)), costs=(), allowance=0)
 
 
 def no_clock(work: int) -> None:

@@ -5,6 +5,7 @@ Nothing here has a depth, so no operation can overflow the stack.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from itertools import accumulate, compress
@@ -165,6 +166,26 @@ class Topology(Generic[Taxon]):
         """Whether the tree has no polytomy."""
         missing = len(self.taxa) - 1 - len(self.clades)
         return missing == 0 or (missing == 1 and not rooted and not self.root_halves())
+
+
+def malformation(tree: Topology[Taxon]) -> str | None:
+    """What is wrong with a topology that came from elsewhere; None if it is sound."""
+    try:
+        clades = tuple((operator.index(start), operator.index(stop)) for start, stop in tree.clades)
+        if not 0 < len(set(tree.taxa)) == len(tree.taxa):
+            return "it has no tips, or one twice"
+    except (TypeError, ValueError):
+        return "its taxa and clades are not a list of labels and a list of spans"
+    if clades != postorder([*clades, (0, len(tree.taxa))]) or clades[-1:] not in ((), ((0, len(tree.taxa)),)):
+        return "its clades are not distinct spans of two tips or more, with children first and the root last"
+    below: list[Span] = []
+    for start, stop in clades:
+        while below and below[-1][0] >= start:
+            below.pop()
+        if start < 0 or (below and below[-1][1] > start):
+            return "its clades overlap"
+        below.append((start, stop))
+    return None
 
 
 def clade_keys(tree: Topology[Taxon], code: Callable[[Taxon], int], rooted: bool) -> set[int]:

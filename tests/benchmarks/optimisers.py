@@ -48,7 +48,7 @@ def with_pysat(clauses, taxa, variables):
         if time.monotonic() > deadline:
             raise Stop
 
-    optimiser = CoreGuided(dict.fromkeys(range(1, taxa + 1), 1), tick, newest_first=True)
+    optimiser = CoreGuided(dict.fromkeys(range(1, taxa + 1), 1), tick, small_first=False)
     while optimiser.new_variable() < variables:
         pass
     optimiser.oracle.solver.append_formula(clauses)

@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 import bio_supertree as bs
-from tests.examples import FIXTURES, command, plugged_in
+from bio_supertree.plugins.registry import on_trial
+from tests.examples import FIXTURES, command
 
 APES = FIXTURES / "apes.nwk"
 SUPPORTED = FIXTURES / "apes_support.nwk"
@@ -122,7 +123,7 @@ def test_its_example_plugin():
     from tests.released import supertree_example as example
 
     trees = [example.Nested(((("a", "b"), "c"), "d")), example.Nested(((("a", "c"), "b"), ("d", "e")))]
-    with plugged_in(example):
+    with on_trial(example):
         result = bs.supertree(trees, "strict")
         assert (result.tree, result.optimal) == (example.Nested((("a", "b", "c"), "d")), True)
         assert result.report().count("kept") == 4

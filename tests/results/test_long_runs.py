@@ -81,7 +81,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_exits_130_with_the_tree(tmp_path):
 def test_a_pipe_shows_no_progress(tmp_path):
     bs.write_trees(hard_collection(), tmp_path / "hard.nwk")
     done = command("masp", tmp_path / "hard.nwk", "--rooted", "--time-limit", 2)
-    assert (done.returncode, len(done.stderr.splitlines())) == (0, 3)
+    assert (done.returncode, "Ctrl-C keeps" in done.stderr) == (0, False)
     assert "not proven maximum" in done.stderr
 
 

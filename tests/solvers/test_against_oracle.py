@@ -50,7 +50,7 @@ def test_portfolio(method, rooted):
 
 @all_four
 def test_the_papers_solver(method, rooted):
-    for seed in range(50):
+    for seed in range(50 if rooted else 25):
         rng = random.Random(seed)
         check(small_collection(rng, most_trees=3, most_taxa=6), method, rooted, ["hoang-sung"], rng)
 

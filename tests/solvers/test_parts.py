@@ -11,6 +11,7 @@ from bio_supertree.solvers.core import greedy
 from bio_supertree.solvers.core import solutions_kernel as solutions
 from bio_supertree.solvers.core.blocks import build
 from bio_supertree.solvers.core.forest import Forest, mask_of, members
+from bio_supertree.solvers.core.parts import unconstrained
 from bio_supertree.solvers.core.reductions import Reduction
 from bio_supertree.solvers.core.validity import Checker
 from bio_supertree.solvers.hitting_set import solver as hitting_set
@@ -112,7 +113,7 @@ def test_the_hitting_set_survives_starting_again(method, rooted, monkeypatch):
     monkeypatch.setattr(hitting_set, "LEARNT_BYTES", 15_000)
     for problem in problems(method, rooted, count=10):
         tracker = bs.Tracker(problem)
-        hitting_set.solve(Forest(problem), tracker, choosy=True)
+        hitting_set.solve(Forest(problem), tracker, small_first=True)
         assert tracker.weight == tracker.bound == optimum(problem)
 
 
@@ -137,6 +138,7 @@ def test_each_lane_alone_when_the_problem_counts_as_large(method, rooted, monkey
     for problem in problems(method, rooted, count=6):
         for lane in lanes.LANES.values():
             tracker = bs.Tracker(problem)
+            tracker.offer(unconstrained(problem))
             lane(problem, tracker)
             assert is_valid(problem, tracker.tree)
             assert tracker.weight == tracker.bound == optimum(problem)

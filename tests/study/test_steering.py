@@ -136,3 +136,11 @@ def test_optima_come_lazily_and_a_short_search_is_not_passed_off_as_complete():
         list(bs.all_supertrees(trees, "masp", True, time_limit=0.3))
     with pytest.raises(bs.IncompleteSearchError):
         bs.kernel(trees, "masp", True, time_limit=0)
+
+
+def test_a_kernel_cut_short_says_what_is_known():
+    trees = bs.read_trees(FIXTURES / "apes.nwk")
+    with pytest.raises(bs.IncompleteSearchError, match="known to be in") as caught:
+        bs.kernel(trees, "masp", time_limit=0, exclude="Gorilla")
+    assert caught.value.known_out == ("Gorilla",)
+    assert set(caught.value.known_in) <= set(bs.kernel(trees, "masp", exclude="Gorilla"))

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import pytest
 
+from bio_supertree.trees.index import Index
 from tests.examples import distances, labels, parse, random_newick, with_lengths
 
 
@@ -70,3 +71,11 @@ def test_names_stay_with_their_nodes():
 def test_one_child_nodes_merge():
     [tree] = parse("((((a:1):2,b:1)90:1)x:2,c:1);")
     assert (tree.lengths, tree.support, tree.names) == ((3, 1, 1, 3, None), (90, None), ("x", None))
+
+
+def test_an_index_restricts_as_the_tree_does():
+    for seed in range(50):
+        rng = random.Random(seed)
+        [tree] = parse(random_newick(rng, labels(rng.choice([1, 5, 700])), polytomies=0.3))
+        kept = set(rng.sample(labels(700), rng.choice([3, 300, 700])))
+        assert Index(tree).restrict(kept) == tree.restrict(kept)

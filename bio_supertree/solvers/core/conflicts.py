@@ -50,11 +50,13 @@ class _Candidate(NamedTuple):
     child: int
 
 
-def find_conflict(views: Sequence[View], block: int, tick: Callable[[int], None]) -> Conflict:
+def find_conflict(
+    views: Sequence[View], block: int, tick: Callable[[int], None], enough: int = ENOUGH_PAIRS
+) -> Conflict:
     """A conflict in a tied block, with heavy classes if possible: they prune the most."""
     weigh = views[0].top.tree.forest.weigh
     views = sorted(views, key=lambda view: -view.live.bit_count())
-    return _between_two(views, weigh, tick) or _among_many(views, block, weigh, tick)
+    return _between_two(views, weigh, tick, enough) or _among_many(views, block, weigh, tick)
 
 
 def shrink(items: list[Item], holds: Callable[[list[Item]], object]) -> list[Item]:
@@ -72,14 +74,16 @@ def shrink(items: list[Item], holds: Callable[[list[Item]], object]) -> list[Ite
 
 
 def _between_two(
-    views: Sequence[View], weigh: Callable[[int], int], tick: Callable[[int], None]
+    views: Sequence[View], weigh: Callable[[int], int], tick: Callable[[int], None], enough: int
 ) -> Conflict | None:
     """Three classes a, b, c where one tree says ab|c and another says otherwise."""
     found: list[_Candidate] = []
     pairs = ((view, earlier) for at, view in enumerate(views) for earlier in views[:at])
+    if not enough:  # in haste: most conflicts are with one of the largest trees
+        pairs = ((view, larger) for at, larger in enumerate(views) for view in views[at + 1 :])
     tried = 0
     for tried, pair in enumerate(islice(pairs, MOST_PAIRS)):
-        if len(found) >= PAIRS_COMPARED or (found and tried > ENOUGH_PAIRS):
+        if len(found) >= PAIRS_COMPARED or (found and tried > enough):
             break
         view, earlier = pair
         shared = view.live & earlier.live

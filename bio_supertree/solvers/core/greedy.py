@@ -6,14 +6,15 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 
 from bio_supertree.solvers.core.blocks import blocks_of, build, contested, narrow, step_cost, views_of
-from bio_supertree.solvers.core.conflicts import Conflict, find_conflict
+from bio_supertree.solvers.core.conflicts import ENOUGH_PAIRS, Conflict, find_conflict
 from bio_supertree.solvers.core.forest import Forest, Subtree
 from bio_supertree.trees import clock
 from bio_supertree.trees.problem import Stop, Tracker
 
 CONFLICT_BYTES = 200_000_000
+LARGE_BLOCK = 1000  # there a good conflict costs too much, since hundreds more follow
 CLEAN_BITS = 200_000_000
-FALLBACK_SECONDS = 3.0
+FALLBACK_SECONDS = 10.0
 SWEEP_SHARE = 0.85  # of the time left; the rest is for building the tree
 
 
@@ -61,7 +62,9 @@ def sweep(
         views = contested(views)
         blocks = blocks_of(views)
         if blocks == [block]:
-            conflict = find_conflict(views, block, tick)
+            conflict = find_conflict(
+                views, block, tick, ENOUGH_PAIRS if block.bit_count() < LARGE_BLOCK else 0
+            )
             if len(conflicts) * forest.mask.bit_length() < CONFLICT_BYTES:
                 conflicts.append(conflict)
             classes = [taxa & block for taxa in conflict.classes]

@@ -2,9 +2,9 @@
 
 import heapq
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
-from bio_supertree.solvers.core.reductions import Reduction
+from bio_supertree.solvers.core.reductions import Reduction, related_together
 from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 
@@ -23,11 +23,17 @@ def unconstrained(problem: Problem) -> Topology[int]:
 def in_parts(problem: Problem, tracker: Tracker, *stages: Strategy) -> None:
     """Reduce, take every unproven part through each stage in turn, and put the tree together."""
     reduction = Reduction(problem)
-    sides = [Tracker(part, tracker.deadline) for part in reduction.parts]
-    for side in sides:
+    orders = [_numbering(part) for part in reduction.parts]
+    sides = [
+        Tracker(part.only(order) if order else part, tracker.deadline)
+        for part, order in zip(reduction.parts, orders)
+    ]
+    for side, part, order in zip(sides, reduction.parts, orders):
         side.conflicts = tracker.conflicts
         side.offer(unconstrained(side.problem))
-        side.offer(tracker.tree.restrict(side.problem.taxa))
+        side.offer(
+            _renumbered(tracker.tree.restrict(part.taxa), {taxon: at for at, taxon in enumerate(order)})
+        )
     free_size = len(problem.taxa) - sum(len(part.taxa) for part in reduction.parts)
     due = 0.0
 
@@ -54,5 +60,20 @@ def in_parts(problem: Problem, tracker: Tracker, *stages: Strategy) -> None:
                     stage(side.problem, side)
     finally:
         report()
-        tracker.offer(reduction.restore([side.tree for side in sides]))
+        tracker.offer(
+            reduction.restore([_renumbered(side.tree, order) for side, order in zip(sides, orders)])
+        )
         tracker.solver = sides[-1].solver if sides else None
+
+
+def _numbering(part: Problem) -> list[int]:
+    """With related taxa side by side, masks are short and conflicts share their clauses.
+
+    Empty if there is no need.
+    """
+    is_even = all(len(tree.taxa) == len(part.taxa) for tree in part.trees)
+    return [] if is_even else related_together(part)
+
+
+def _renumbered(tree: Topology[int], numbers: Mapping[int, int] | Sequence[int]) -> Topology[int]:
+    return Topology(tuple(map(numbers.__getitem__, tree.taxa)), tree.clades) if numbers else tree

@@ -96,3 +96,14 @@ def _connected(trees: list[Topology[int]], taxa: set[int]) -> list[list[Topology
     for index, tree in enumerate(trees):
         groups.setdefault(find(index), []).append(tree)
     return sorted(groups.values(), key=lambda group: sum(len(tree.taxa) for tree in group))
+
+
+def related_together(problem: Problem) -> list[int]:
+    """The taxa in the order of the largest tree; the others go beside a neighbour from their own."""
+    largest, *others = sorted(problem.trees, key=lambda tree: -len(tree.taxa))
+    place = {taxon: at for at, taxon in enumerate(largest.taxa)}
+    for tree in others:
+        beside = next((place[taxon] for taxon in tree.taxa if taxon in place), len(place))
+        for taxon in tree.taxa:
+            beside = place.setdefault(taxon, beside)
+    return sorted(place, key=place.__getitem__)

@@ -10,10 +10,11 @@ from operator import and_
 
 from pysat.formula import IDPool
 
-from bio_supertree.solvers.core.conflicts import Conflict, shrink
+from bio_supertree.solvers.core.conflicts import Conflict
 from bio_supertree.solvers.core.forest import MaskTree, Subtree
 from bio_supertree.solvers.core.sat import Oracle
 
+PATIENCE = 50_000
 MOST_CLASSES, MOST_CLAUSES = 50_000, 3_000_000
 
 
@@ -76,7 +77,7 @@ class RootClauses:
 
     def _minimal(self, core: list[int], witnesses: dict[int, int]) -> list[int]:
         core.sort(key=lambda variable: (witnesses.get(variable) or self._classes[variable]).bit_count())
-        core = shrink(core, lambda fewer: self._oracle.solve(fewer, conflicts=200) is False)
+        core = self._oracle.minimise(core[::-1], lambda size: PATIENCE)
         classes = [self._classes[variable] for variable in core if variable not in witnesses]
         if seen_from := [witnesses[variable] for variable in core if variable in witnesses]:
             classes.append(reduce(and_, seen_from))

@@ -1,5 +1,6 @@
 """A SAT solver that stops for the clock, and counts its work the same on every run."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from pysat.solvers import Solver
@@ -18,17 +19,29 @@ class Oracle:
         self._tick = tick
         self._counted = 0
 
-    def solve(self, assumptions: Sequence[int], conflicts: int | None = None) -> bool | None:
-        """Whether the assumptions can all hold; None if that takes more than `conflicts`."""
-        give_up = self.solver.accum_stats()["conflicts"] + conflicts if conflicts else None
-        length = FIRST_SLICE
+    def solve(self, assumptions: Sequence[int], patience: int | None = None) -> bool | None:
+        """Whether the assumptions can all hold; None if that takes more than `patience` propagations."""
+        length, give_up = FIRST_SLICE + 4 * self.solver.nof_vars(), self._counted + (patience or math.inf)
         while True:
-            self.solver.prop_budget(length + 4 * self.solver.nof_vars())
+            self.solver.prop_budget(int(min(length, give_up - self._counted)))
             length = min(LONGEST_SLICE, length + length // 8)
             # With this flag PySAT leaves Ctrl-C to Python and releases the interpreter lock.
             answer: bool | None = self.solver.solve_limited(assumptions, expect_interrupt=True)
-            stats = self.solver.accum_stats()
-            work, self._counted = stats["propagations"] - self._counted, stats["propagations"]
+            done = self.solver.accum_stats()["propagations"]
+            work, self._counted = done - self._counted, done
             self._tick(CALL_WORK + len(assumptions) // 10 + work // PROPAGATIONS_PER_STEP)
-            if answer is not None or (give_up and stats["conflicts"] >= give_up):
+            if answer is not None or done >= give_up:
                 return answer
+
+    def minimise(self, core: list[int], patience: Callable[[int], int]) -> list[int]:
+        """Fewer assumptions that still cannot all hold. The last are dropped first."""
+        needed: list[int] = []
+        doubtful = list(core)
+        while doubtful:
+            literal = doubtful.pop()
+            if self.solve(needed + doubtful, patience(len(needed) + len(doubtful))) is False:
+                smaller = set(self.solver.get_core() or [])
+                doubtful = [other for other in doubtful if other in smaller]
+            else:
+                needed.append(literal)
+        return needed

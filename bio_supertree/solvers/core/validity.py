@@ -73,12 +73,7 @@ class Checker:
                 return Repair(alive, roots, found)
             if not conflicts:
                 self._place_more([tree for tree in trees if tree not in placed], roots, alive)
-            for classes in self._blame(conflicts, placed, alive):
-                found.append(classes)
-                live = [taxa & alive for taxa in classes]
-                if all(live):
-                    # Spare the anchor if possible, since every root found so far depends on it.
-                    alive ^= min(live, key=lambda taxa: (taxa >> self._anchor & 1, self.forest.weigh(taxa)))
+            alive = self._mend(conflicts, placed, alive, found)
         return Repair(alive, [], found)
 
     def _choose_anchor(self, candidates: int) -> None:
@@ -108,16 +103,39 @@ class Checker:
         for tree in [self.forest.trees[index] for overlap, index in overlaps if overlap >= enough]:
             self._positions[tree] = tree.position_by(guide)
 
-    def _blame(self, conflicts: list[Conflict], placed: dict[MaskTree, int], alive: int) -> list[list[int]]:
-        """The conflicts that no roots can mend. If there are none, move roots to mend the others."""
-        certain = [classes for classes in map(Conflict.whatever_the_roots, conflicts) if classes[-1] & alive]
-        if certain or not conflicts:
-            return certain
+    def _mend(
+        self, conflicts: list[Conflict], placed: dict[MaskTree, int], alive: int, found: list[list[int]]
+    ) -> int:
+        """Drop taxa over the conflicts that no roots can mend, and list those.
+
+        Move roots to mend the others.
+        """
+        doubtful = []
+        for conflict in conflicts:
+            if (classes := conflict.whatever_the_roots())[-1] & alive:
+                found.append(classes)
+                alive = self._without_lightest(classes, alive)
+            else:
+                doubtful.append(conflict)
+        if not doubtful or not alive >> self._anchor & 1:
+            return alive
         from bio_supertree.solvers.core.root_clauses import RootClauses
 
         self._clauses = self._clauses or RootClauses(self.tick)
-        for conflict in conflicts:
+        for conflict in doubtful:
             self._clauses.add(conflict)
-        moved, classes = self._clauses.mend(placed, self._anchor, alive)
-        self._positions.update(moved)
-        return [classes] if classes else []
+        while alive >> self._anchor & 1:
+            moved, classes = self._clauses.mend(placed, self._anchor, alive)
+            self._positions.update(moved)
+            if not classes:
+                break
+            found.append(classes)
+            alive = self._without_lightest(classes, alive)
+        return alive
+
+    def _without_lightest(self, classes: list[int], alive: int) -> int:
+        """Spare the anchor if possible, since every root found so far depends on it."""
+        return alive ^ min(
+            (taxa & alive for taxa in classes),
+            key=lambda taxa: (taxa >> self._anchor & 1, self.forest.weigh(taxa)),
+        )

@@ -5,6 +5,7 @@ portfolio needs the first, and finding conflicts early needs the second.
 """
 
 import random
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -13,28 +14,34 @@ from pysat.card import ITotalizer
 
 from bio_supertree.solvers.core.sat import Oracle
 
-PATIENCE = 1000  # conflicts allowed to a call that only tidies up
-SHORT, RIVALS = 4, 4
+PATIENCE = 2500  # propagations for each assumption, in a call that only tidies up
+SHORT = 4
+RIVALS, SMALL = 4, 20  # other cores are sought when one stands for more literals than this
 
 
 class CoreGuided:
     """Minimises the weight of false soft literals, while hard clauses keep arriving.
 
     `cost` is a proven lower bound on that weight at every moment. How hard the last cores are depends
-    on the first: a `choosy` one takes the smallest of several, and otherwise the newest literals go first.
+    on the first: so of several it takes the smallest. It tries the newest literals first, or with
+    `small_first` those that stand for the fewest.
     """
 
-    def __init__(self, soft: dict[int, int], tick: Callable[[int], None], choosy: bool) -> None:
+    def __init__(self, soft: dict[int, int], tick: Callable[[int], None], small_first: bool) -> None:
         self.oracle = Oracle(tick)
-        self._choosy, self._random = choosy, random.Random(0)
+        self._small_first, self._random = small_first, random.Random(0)
         self._size = dict.fromkeys(soft, 1)  # how many of the first literals each one stands for
-        self._patience = PATIENCE // 5 if choosy else PATIENCE
         self.cost = 0
         self._soft = dict(soft)
         self._top = max(soft)
         self._level = max(soft.values())  # lighter literals wait until the heavy ones fit
         self._counters: dict[int, tuple[ITotalizer, int]] = {}  # literal: at most so many are false
         self._unrelaxed: list[tuple[list[int], int]] = []
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether every core found so far is counted, so that a model may be the optimum."""
+        return not self._unrelaxed
 
     def new_variable(self) -> int:
         """A variable that is not in use."""
@@ -47,12 +54,12 @@ class CoreGuided:
             self.oracle.solver.add_clause([literal])
             del self._soft[literal]
         wishes = [literal for literal, weight in self._soft.items() if weight >= self._level]
-        wishes = sorted(wishes, key=self._size.__getitem__) if self._choosy else wishes[::-1]
+        wishes = sorted(wishes, key=self._size.__getitem__) if self._small_first else wishes[::-1]
         if self.oracle.solve(wishes):
             model: list[int] = self.oracle.solver.get_model()
             return model
         if core := self._minimise(self.oracle.solver.get_core() or []):
-            self._pay(self._smallest(core, wishes) if self._choosy else core)
+            self._pay(self._smallest(core, wishes))
         else:
             self.cost = limit
         return None
@@ -71,7 +78,7 @@ class CoreGuided:
             most = 1
             while (
                 most < len(core)
-                and self.oracle.solve([self._at_most(counter, most)], self._patience) is False
+                and self.oracle.solve([self._at_most(counter, most)], _patience(len(core))) is False
             ):
                 self.cost, most = self.cost + weight, most + 1
             self._wish(counter, most, weight, sum(map(self._size.__getitem__, core)))
@@ -79,29 +86,21 @@ class CoreGuided:
     def _minimise(self, core: list[int]) -> list[int]:
         if len(core) <= SHORT and all(self._size[literal] == 1 for literal in core):
             return core  # as short as a conflict, and each try costs a whole model
-        doubtful = sorted(
-            core, key=lambda literal: (-self._soft[literal], -self._size[literal] * self._choosy)
+        order = sorted(
+            core, key=lambda literal: (-self._soft[literal], -self._size[literal] * self._small_first)
         )
-        needed: list[int] = []
-        while doubtful:
-            literal = doubtful.pop()
-            if self.oracle.solve(needed + doubtful, self._patience) is False:
-                smaller = set(self.oracle.solver.get_core() or [])
-                doubtful = [other for other in doubtful if other in smaller]
-            else:
-                needed.append(literal)
-        return needed
+        return self.oracle.minimise(order, _patience)
 
     def _smallest(self, core: list[int], wishes: list[int]) -> list[int]:
         def bulk(core: list[int]) -> tuple[int, int]:
             return len(core), sum(map(self._size.__getitem__, core))
 
         for _ in range(RIVALS):
-            if len(core) <= 2 or bulk(core)[1] <= SHORT:
+            if len(core) <= 2 or bulk(core)[1] <= SMALL:
                 break
             others = self._random.sample(wishes, len(wishes))
             others.remove(self._random.choice(core))
-            if self.oracle.solve(others, self._patience) is False:
+            if self.oracle.solve(others, _patience(len(others))) is False:
                 core = min(core, self._minimise(self.oracle.solver.get_core() or []) or core, key=bulk)
         return core
 
@@ -137,7 +136,13 @@ class CoreGuided:
         return -int(counter.rhs[most])
 
 
+def _patience(assumptions: int) -> int:
+    return PATIENCE * (4 + assumptions)
+
+
 def _off_main_thread(function: Callable[..., Any], *arguments: object) -> Any:
     """On the main thread PySAT's encoders take Ctrl-C for themselves, and fail with an error of their own."""
+    if threading.current_thread() is not threading.main_thread():
+        return function(*arguments)
     with ThreadPoolExecutor(1) as thread:
         return thread.submit(function, *arguments).result()

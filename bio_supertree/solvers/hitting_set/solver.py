@@ -13,27 +13,29 @@ from bio_supertree.solvers.core.validity import Checker
 from bio_supertree.solvers.hitting_set.maxsat import CoreGuided
 from bio_supertree.trees.problem import Tracker
 
-FLAT_CLASS = 12
+FLAT_CLASS = 128
 LISTED_BYTES = LEARNT_BYTES = 500_000_000
 CLAUSE_BYTES = 60
 CLAUSE_WORK = 30
+UNROOTED_CHECK = 200  # about the work of one, for each tip
+CHECKING_SHARE = 0.3
 MOST_REMEMBERED = 20_000
 
 
-def solve(forest: Forest, tracker: Tracker, choosy: bool = False, *, listed: bool = True) -> None:
-    """Lower the bound until it meets a valid tree. See `CoreGuided` for `choosy`.
+def solve(forest: Forest, tracker: Tracker, small_first: bool = False, *, listed: bool = True) -> None:
+    """Lower the bound until it meets a valid tree. See `CoreGuided` for `small_first`.
 
     Unless `listed`, no conflict is listed in advance, and so no kernel is loaded.
     """
     while not tracker.proven:
-        _solve_while_small(forest, tracker, choosy, listed)
+        _solve_while_small(forest, tracker, small_first, listed)
 
 
-def _solve_while_small(forest: Forest, tracker: Tracker, choosy: bool, listed: bool) -> None:
+def _solve_while_small(forest: Forest, tracker: Tracker, small_first: bool, listed: bool) -> None:
     """Stop if the formula outgrows its allowance. The tracker keeps what was proven."""
     problem = forest.problem
     total = forest.weigh(forest.mask)
-    formula = _Formula(forest, tracker, choosy)
+    formula = _Formula(forest, tracker, small_first)
     if listed:
         from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
 
@@ -44,13 +46,25 @@ def _solve_while_small(forest: Forest, tracker: Tracker, choosy: bool, listed: b
     checker = Checker(forest, tracker.tick)
     checker.start_from(tracker.tree)
     most_bytes = formula.bytes + LEARNT_BYTES
+    began, checking = (
+        tracker.work,
+        0 if problem.rooted else UNROOTED_CHECK * sum(tree.tips for tree in forest.trees),
+    )
     while not tracker.proven and formula.bytes < most_bytes:
         if (model := formula.optimiser.step(total - tracker.weight)) is not None:
-            proposed = forest.mask & ~mask_of([-v - 1 for v in model[: len(problem.weights)] if v < 0])
-            kept, roots, conflicts = checker.repair(proposed)
-            offer_if_better(forest, tracker, roots, kept)
-            formula.forbid(conflicts)
-            learnt += conflicts[: max(0, MOST_REMEMBERED - len(learnt))]
+            # A model on the way to the optimum shows conflicts early, but need not be checked.
+            if (
+                not listed
+                or formula.optimiser.is_at_rest
+                or checking <= CHECKING_SHARE * (tracker.work - began)
+            ):
+                before = tracker.work
+                proposed = forest.mask & ~mask_of([-v - 1 for v in model[: len(problem.weights)] if v < 0])
+                kept, roots, conflicts = checker.repair(proposed)
+                offer_if_better(forest, tracker, roots, kept)
+                formula.forbid(conflicts)
+                learnt += conflicts[: max(0, MOST_REMEMBERED - len(learnt))]
+                checking += tracker.work - before
             formula.optimiser.tighten()
         tracker.cap(max(total - formula.optimiser.cost, tracker.weight))
 
@@ -58,11 +72,11 @@ def _solve_while_small(forest: Forest, tracker: Tracker, choosy: bool, listed: b
 class _Formula:
     """Variable `t + 1` says that taxon `t` stays; later ones, that a class has a taxon that stays."""
 
-    def __init__(self, forest: Forest, tracker: Tracker, choosy: bool) -> None:
+    def __init__(self, forest: Forest, tracker: Tracker, small_first: bool) -> None:
         self._tick = tracker.tick
         weights = forest.problem.weights
         self.optimiser = CoreGuided(
-            {taxon + 1: weights[taxon] for taxon in members(forest.mask)}, tracker.tick, choosy
+            {taxon + 1: weights[taxon] for taxon in members(forest.mask)}, tracker.tick, small_first
         )
         self._variables: dict[int, int] = {}
         self._mask_bytes = 0

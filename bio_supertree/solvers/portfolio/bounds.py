@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from bio_supertree.solvers.core.forest import Forest, members
-from bio_supertree.solvers.core.reductions import Reduction
+from bio_supertree.solvers.core.reductions import Reduction, related_together
 from bio_supertree.solvers.hitting_set import solver as hitting_set
 from bio_supertree.solvers.two_trees import solver as two_trees
 from bio_supertree.trees.problem import Problem, Tracker
@@ -35,7 +35,7 @@ def by_pairs(forest: Forest, tracker: Tracker) -> None:
 
 def by_windows(problem: Problem, tracker: Tracker, width: int) -> None:
     """Solve all the trees on one run of related taxa after another, each for a limited time."""
-    taxa = _related_together(problem)
+    taxa = related_together(problem)
     bound = problem.weigh(taxa)
     for start in range(0, len(taxa), width):
         tracker.tick(sum(len(tree.taxa) for tree in problem.trees))
@@ -44,14 +44,3 @@ def by_windows(problem: Problem, tracker: Tracker, width: int) -> None:
                 hitting_set.solve(Forest(part), side)
             bound -= part.weigh(part.taxa) - side.bound
             tracker.cap(bound)
-
-
-def _related_together(problem: Problem) -> list[int]:
-    """The taxa in the order of the largest tree; the others go beside a neighbour from their own."""
-    largest, *others = sorted(problem.trees, key=lambda tree: -len(tree.taxa))
-    place = {taxon: at for at, taxon in enumerate(largest.taxa)}
-    for tree in others:
-        beside = next((place[taxon] for taxon in tree.taxa if taxon in place), len(place))
-        for taxon in tree.taxa:
-            beside = place.setdefault(taxon, beside)
-    return sorted(place, key=place.__getitem__)

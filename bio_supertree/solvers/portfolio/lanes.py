@@ -73,7 +73,7 @@ def find_trees(problem: Problem, tracker: Tracker) -> None:
             bounds.by_pairs(finder.forest, tracker)
         turn, stalled = 2 * turn, stalled + 1 if tracker.weight == before else 0
     tracker.solver = "hitting-set"
-    hitting_set.solve(finder.forest, tracker, choosy=True)
+    hitting_set.solve(finder.forest, tracker, small_first=True)
 
 
 def find_bounds(problem: Problem, tracker: Tracker) -> None:

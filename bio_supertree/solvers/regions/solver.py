@@ -5,7 +5,7 @@ neighbour pins them down. So neighbours are merged until each group loses as muc
 the tree that we have.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -19,6 +19,7 @@ from bio_supertree.trees.problem import Problem, Tracker, no_clock
 from bio_supertree.trees.topology import Topology
 
 LARGEST_SHARE = 0.55  # of the taxa; with a larger region there is little to gain
+LARGEST = 500  # taxa; a larger region needs the whole portfolio
 WORK_PER_TAXON = 30_000
 SPLIT_WORK = 4  # for each tip
 
@@ -29,11 +30,11 @@ class _LooserError(Exception):
 
 def solve(problem: Problem, tracker: Tracker, strategy: Strategy) -> bool:
     """Offer a tree and a bound, if the problem falls apart. Return whether it does."""
-    options = [Forest(each) for each in _rootings(problem)]
-    forest, regions = min(
-        ((f, regions_of(f, tracker.tick)) for f in options), key=lambda o: max(map(len, o[1]))
-    )
-    if max(map(len, regions)) > LARGEST_SHARE * len(problem.taxa):
+    most = min(LARGEST, LARGEST_SHARE * len(problem.taxa))
+    for forest in map(Forest, _rootings(problem)):
+        if max(map(len, regions := regions_of(forest, tracker.tick))) <= most:
+            break
+    else:
         return False
     tracker.tick(SPLIT_WORK * sum(len(tree.taxa) for tree in problem.trees))
     parts, roots = split(forest.problem, regions), [tree.as_given() for tree in forest.trees]
@@ -57,18 +58,18 @@ def solve(problem: Problem, tracker: Tracker, strategy: Strategy) -> bool:
     return True
 
 
-def _rootings(problem: Problem) -> list[Problem]:
+def _rootings(problem: Problem) -> Iterator[Problem]:
     """The roots as given; and those that the middle of the largest tree suggests."""
-    given = replace(problem, rooted=True)
+    yield (given := replace(problem, rooted=True))
     if problem.rooted:
-        return [given]
+        return
     largest = max(problem.trees, key=lambda tree: len(tree.taxa))
     centre = largest.centre()
     within = [
         span for span in largest.spans() if centre[0] <= span[0] and span[1] <= centre[1] and span != centre
     ]
     guide = Guide(largest.reroot(max(within, key=lambda span: span[1] - span[0]), on_edge=True))
-    return [given, replace(given, trees=tuple(map(guide.root, problem.trees)))]
+    yield replace(given, trees=tuple(map(guide.root, problem.trees)))
 
 
 def _bound_unrooted(problem: Problem, tracker: Tracker, strategy: Strategy, groups: list[list[int]]) -> None:
@@ -84,7 +85,7 @@ def _bound_unrooted(problem: Problem, tracker: Tracker, strategy: Strategy, grou
             tracker.cap(problem.weigh(problem.taxa) - sum(losses))
         is_loose = [loss < problem.weigh(set(taxa) - kept) for taxa, loss in zip(groups, losses)]
         groups, losses, loose = _merged(groups, losses, is_loose)
-        if max(map(len, groups)) > LARGEST_SHARE * len(problem.taxa):
+        if max(map(len, groups)) > min(LARGEST, LARGEST_SHARE * len(problem.taxa)):
             return
 
 

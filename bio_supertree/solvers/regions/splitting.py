@@ -1,15 +1,14 @@
 """The clades that rooted trees leave uncontested, and the problem on each."""
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from bio_supertree.solvers.core.blocks import blocks_of, narrow, step_cost, views_of
 from bio_supertree.solvers.core.forest import Forest, members, union
+from bio_supertree.trees.index import Index
 from bio_supertree.trees.problem import Problem
-from bio_supertree.trees.topology import Topology, postorder
+from bio_supertree.trees.topology import Topology
 
 
 def regions_of(forest: Forest, tick: Callable[[int], None]) -> list[list[int]]:
@@ -35,22 +34,16 @@ def regions_of(forest: Forest, tick: Callable[[int], None]) -> list[list[int]]:
 
 def split(problem: Problem, groups: Sequence[Sequence[int]]) -> list[Problem]:
     """`Problem.only` for each of some disjoint groups of taxa, in one pass over each tree."""
-    home = {taxon: (number, at) for number, group in enumerate(groups) for at, taxon in enumerate(group)}
+    home = {taxon: at for at, group in enumerate(groups) for taxon in group}
+    number = {taxon: at for group in groups for at, taxon in enumerate(group)}
     found: list[list[Topology[int]]] = [[] for _ in groups]
     for tree in problem.trees:
-        places = defaultdict(list)
-        for at, taxon in enumerate(tree.taxa):
-            if taxon in home:
-                places[home[taxon][0]].append(at)
-        parents, spans = tree.parents(), tree.spans()
-        for number, tips in places.items():
-            clades = []
-            for tip, following in pairwise(tips):
-                node = tip
-                while spans[node][1] <= following:
-                    node = parents[node]
-                clades.append((bisect_left(tips, spans[node][0]), bisect_left(tips, spans[node][1])))
-            found[number].append(Topology(tuple(home[tree.taxa[tip]][1] for tip in tips), postorder(clades)))
+        index, shares = Index(tree), defaultdict(list)
+        for taxon in filter(home.__contains__, tree.taxa):
+            shares[home[taxon]].append(taxon)
+        for group, taxa in shares.items():
+            cut = index.restrict(taxa)
+            found[group].append(Topology(tuple(map(number.__getitem__, cut.taxa)), cut.clades))
     return [
         replace(problem, trees=tuple(trees), weights=tuple(map(problem.weights.__getitem__, group)))
         for trees, group in zip(found, groups)
