@@ -3,6 +3,7 @@
 import argparse
 import csv
 import json
+import warnings
 
 import bio_supertree as bs
 from tests.benchmarks.measure import COMMAND, collection, heading, process, row
@@ -16,6 +17,7 @@ def main():
     parser.add_argument("names", nargs="*", help="default: all collections")
     parser.add_argument("--time-limit", default="60")
     options = parser.parse_args()
+    warnings.simplefilter("ignore", bs.SupertreeWarning)
     with collection("seabirds").with_name("overruled.tsv").open() as table:
         _, *cases = csv.reader(table, delimiter="\t")
     heading("Collection", "Allowance", "Size", "Bound", "Known", "Solver", "Seconds", "MB")

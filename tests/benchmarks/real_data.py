@@ -3,10 +3,13 @@
 import argparse
 import csv
 import json
+import warnings
 
 import bio_supertree as bs
 from tests.benchmarks.measure import COMMAND, collection, heading, process, row
 from tests.examples import PROBLEMS, SHARED, parse
+
+EARLY_SECONDS = 3
 
 
 def known_optima():
@@ -20,14 +23,23 @@ def known_optima():
         }
 
 
+def early(name, method, rooting):
+    """The size under a short limit, and the seconds that the process then takes."""
+    run = process(COMMAND, method, collection(name), f"--{rooting}", "--json", "--time-limit", EARLY_SECONDS)
+    return f"{json.loads(run.output)['size']} ({run.seconds:.1f} s)"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="default: all collections")
     parser.add_argument("--time-limit", default="60")
     options = parser.parse_args()
     names = options.names or sorted(path.stem for path in collection("seabirds").parent.glob("*.nwk"))
-    known, proven, larger = known_optima(), 0, []
-    heading("Collection (trees, taxa)", "Problem", "Size", "Bound", "Known", "Solver", "Seconds", "MB")
+    known, proven, larger, sizes = known_optima(), 0, [], {}
+    warnings.simplefilter("ignore", bs.SupertreeWarning)
+    heading(
+        "Collection (trees, taxa)", "Problem", "Size", "Bound", "Known", "Solver", "Seconds", "MB", "In 3 s"
+    )
     for name in names:
         trees = bs.read_trees(collection(name))
         title = f"{name} ({len(trees)}, {len({taxon for tree in trees for taxon in tree.taxa})})"
@@ -49,6 +61,7 @@ def main():
             assert not listed or bound >= listed[0], f"{name}: our bound is below a known tree"
             if listed and size > listed[1]:
                 larger.append(f"{name} {method} {rooting}: {result['newick']}")
+            sizes[name, method, rooted] = size
             proven += result["optimal"]
             cells = size, "proven" if result["optimal"] else bound, "-".join(map(str, sorted(set(listed))))
             row(
@@ -58,9 +71,15 @@ def main():
                 result["solver"],
                 f"{run.seconds:.1f}",
                 f"{run.megabytes:.0f}",
+                early(name, method, rooting) if run.seconds > EARLY_SECONDS else "",
             )
             title = ""
     print(f"\n{proven} of {len(names) * len(PROBLEMS)} proven.")
+    for (name, method, rooted), size in sizes.items():
+        if size < max(sizes[name, "masp", rooted], sizes[name, method, True]):
+            print(
+                f"{name}, {method} {'rooted' if rooted else 'unrooted'}: smaller than for a stricter problem."
+            )
     if larger:
         print("\nThese verified trees are above the listed upper bound:", *larger, sep="\n")
 

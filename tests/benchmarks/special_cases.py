@@ -1,12 +1,13 @@
 """Two trees, and many trees on the same taxa, beside phangorn and RogueNaRok."""
 
 import json
-import os
+import math
 import random
 import shutil
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import dendropy
@@ -14,7 +15,7 @@ import dendropy
 import bio_supertree as bs
 from tests import oracle
 from tests.benchmarks.measure import COMMAND, best_time, collection, heading, process, row, whole_process
-from tests.examples import FIXTURES, caterpillar, labels, moved, parse, random_newick
+from tests.examples import FIXTURES, caterpillar, labels, moved, parse, random_newick, related_collection
 
 PHANGORN = """
 suppressMessages(library(phangorn))
@@ -23,7 +24,7 @@ trees <- read.tree(arguments[1])
 rooted <- arguments[2] == "True"
 if (!rooted) trees <- lapply(trees, unroot)
 seconds <- Inf
-for (attempt in 1:3) {
+for (attempt in 1:as.integer(arguments[3])) {
   time <- system.time(kept <- mast(trees[[1]], trees[[2]], tree = TRUE, rooted = rooted))
   seconds <- min(seconds, time[["elapsed"]])
 }
@@ -33,7 +34,7 @@ cat(seconds, Ntip(kept))
 
 def save(folder, trees):
     path = folder / "trees.nwk"
-    bs.write_trees(trees, path)
+    bs.write_trees(trees, path, "plain")
     return path
 
 
@@ -53,32 +54,40 @@ def compare(title, ours, peer, theirs):
         row(title, f"{ours:.3g} s", f"{peer}: {theirs:.3g} s", f"{theirs / ours:,.1f}x")
 
 
-def solve_time(trees, rooted, repeats):
-    bs.supertree(trees, "masp", rooted)
-    seconds, result = best_time(lambda: bs.supertree(trees, "masp", rooted), repeats)
+def solve_time(trees, rooted, repeats, method="masp"):
+    bs.supertree(trees, method, rooted)
+    seconds, result = best_time(lambda: bs.supertree(trees, method, rooted), repeats)
     assert result.optimal
     return seconds, result.size
 
 
+def has_phangorn():
+    line = ["Rscript", "-e", "library(phangorn)"]
+    return shutil.which("Rscript") and not subprocess.run(line, capture_output=True, check=False).returncode
+
+
+def phangorn(folder, trees, rooted, repeats=3):
+    """The seconds of its warm call, and the size that it finds."""
+    (script := folder / "mast.R").write_text(PHANGORN)
+    _, output = whole_process("Rscript", script, save(folder, trees), rooted, repeats, repeats=1)
+    return tuple(map(float, output.split()))
+
+
 def against_phangorn(folder):
-    installed = (
-        shutil.which("Rscript")
-        and not subprocess.run(
-            ["Rscript", "-e", "library(phangorn)"], capture_output=True, check=False
-        ).returncode
-    )
     for title, trees, rooted in [
         ("Two random rooted trees, 1,000 tips", random_pair(1000), True),
-        ("First two trees of wol_1k, rooted", bs.read_trees(collection("wol_1k"))[:2], True),
         ("Two random unrooted trees, 200 tips", random_pair(200), False),
     ]:
-        (ours, size), theirs = solve_time(trees, rooted, 30), None
-        if installed:
-            (script := folder / "mast.R").write_text(PHANGORN)
-            _, output = whole_process("Rscript", script, save(folder, trees), rooted, repeats=1)
-            theirs, their_size = map(float, output.split())
+        (ours, size), theirs, their_process = solve_time(trees, rooted, 30), None, None
+        if has_phangorn():
+            theirs, their_size = phangorn(folder, trees, rooted)
             assert size == their_size, (title, size, their_size)
+            their_process, _ = best_time(partial(phangorn, folder, trees, rooted, repeats=1), 1)
         compare(f"{title}, warm call", ours, "phangorn", theirs)
+        process_seconds, _ = whole_process(
+            COMMAND, "masp", save(folder, trees), "--rooted" if rooted else "--unrooted", repeats=3
+        )
+        compare("The same, whole process", process_seconds, "phangorn", their_process)
 
 
 def against_roguenarok(folder):
@@ -138,21 +147,51 @@ def growth(folder):
         row(measure, *(f"{small:.3g} to {large:.3g}: {large / small:.1f}x" for small, large in ends))
 
 
-def first_compile(folder):
-    heading("Kernels", "First run", "Cached")
-    for title, path, *options in [
-        ("Two rooted binary trees", None, "--rooted"),
-        ("Two trees in general", None, "--unrooted"),
-        ("Same taxa", collection("song_mammals"), "--unrooted"),
-        ("Pairwise conflicts", collection("grasses"), "--rooted", "--solver", "hitting-set"),
+def distances(folder):
+    trees = bs.read_trees(collection("flu_h3n2_beast"))
+    for rooted in (True, False):
+        bs.distance_matrix(trees[:40], "masp", rooted)
+        seconds, matrix = best_time(lambda rooted=rooted: bs.distance_matrix(trees, "masp", rooted), 2)
+        theirs = None
+        if has_phangorn():
+            theirs, size = phangorn(folder, trees[:2], rooted)
+            assert size == len(trees[0].taxa) - matrix[0, 1]
+        title = f"Distances of flu_h3n2_beast, {'rooted' if rooted else 'unrooted'}, for each pair"
+        compare(title, seconds / math.comb(len(trees), 2), "phangorn", theirs)
+
+
+def soft_polytomies():
+    heading("MCSP with few polytomies, warm call", "MCSP", "MASP", "MCSP over MASP")
+    rng = random.Random(0)
+    pair = [tree.collapse(rng.sample(tree.clades[:-1], 10)) for tree in random_pair(1000)]
+    for title, trees, rooted in [
+        ("Two random trees, 1,000 tips, 10 branches collapsed in each, rooted", pair, True),
+        ("The same, unrooted", pair, False),
+        ("flub_8seg_ml rooted, with three-child roots", bs.read_trees(collection("flub_8seg_ml")), True),
+        ("roguenarok_150 rooted, with three-child roots", bs.read_trees(collection("roguenarok_150")), True),
     ]:
-        line = COMMAND, "masp", path or save(folder, random_pair(200)), *options
-        with tempfile.TemporaryDirectory() as cache:
-            times = [
-                whole_process(*line, repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": cache})[0]
-                for _ in range(2)
-            ]
-        row(title, *(f"{seconds:.1f} s" for seconds in times))
+        soft, hard = (solve_time(trees, rooted, 2, method)[0] for method in ("mcsp", "masp"))
+        row(title, f"{soft:.3g} s", f"{hard:.3g} s", f"{soft / hard:.1f}x")
+
+
+def samples():
+    heading("Unrooted samples of 500 taxa, warm call", "Kept", "Seconds")
+    rng, segments = random.Random(0), bs.read_trees(collection("flub_8seg_ml"))
+    some = set(rng.sample(segments[0].taxa, 500))
+    for title, trees in [
+        ("flub_8seg_ml on 500 of its taxa", [tree.restrict(some) for tree in segments]),
+        ("100 trees, each with 10 tips moved", related_collection(rng, 100, 500, moves=10)),
+        ("1,000 trees, each with 1 tip moved", related_collection(rng, 1000, 500, moves=1)),
+    ]:
+        result = bs.supertree(trees, "masp", False)
+        row(title, result.size if result.optimal else f"{result.size}, unproven", f"{result.seconds:.1f}")
+
+
+def optima():
+    trees = bs.read_trees(collection("seabirds"))
+    one, _ = best_time(lambda: bs.supertree(trees, rooted=False), 2)
+    every, _ = best_time(lambda: bs.kernel(trees, "mcsp", False), 2)
+    print(f"`kernel` on unrooted seabirds: {every:.2f} s, or {every / one:.1f} times one solve.")
 
 
 def main():
@@ -163,10 +202,10 @@ def main():
         against_roguenarok(folder)
         against_reading(folder)
         against_importing()
-        print()
-        growth(folder)
-        print()
-        first_compile(folder)
+        distances(folder)
+        for table in (soft_polytomies, samples, optima, partial(growth, folder)):
+            print()
+            table()
 
 
 if __name__ == "__main__":

@@ -43,6 +43,7 @@ class Choices:
         self._most = bisect_right(list(accumulate(costs[index] for index in self._open)), allowance)
         self._states: list[_State] = []
         self._order = count(0, -1)
+        self._holes, self._hole_bound = list(range(self._most + 1 if self._most < len(self._open) else 0)), 0
         for number in reversed(range(self._most + 1)):
             self._push(self._tracker.bound, [Group(tuple(self._open), number)])
 
@@ -51,17 +52,19 @@ class Choices:
         """How many choices there are, at most."""
         return sum(math.comb(len(self._open), number) for number in range(min(self._most, 20) + 1))
 
-    def bound_by_pigeonhole(self, work: int) -> None:
-        """Of more groups than there can be overruled trees, one is obeyed whole."""
-        groups, bound = self._most + 1, self._tracker.weight
-        for first in range(groups if groups <= len(self._open) else 0):
+    def bound_by_pigeonhole(self, work: float) -> None:
+        """Of more groups than there can be overruled trees, one is obeyed whole.
+
+        Go on for about this much work.
+        """
+        tracker, groups, until = self._tracker, self._most + 1, self._tracker.work + work
+        while self._holes and self._hole_bound < tracker.bound and tracker.work < until:
             solved = self._subsets.without(
-                set(self._open).difference(self._open[first::groups]), work // groups
+                set(self._open).difference(self._open[self._holes.pop() :: groups]), FIRST_WORK
             )
-            if (bound := max(bound, solved.bound + solved.absent)) >= self._tracker.bound:
-                return
-        if groups <= len(self._open):
-            self._tracker.cap(max(bound, self._tracker.weight))
+            self._hole_bound = max(self._hole_bound, solved.bound + solved.absent)
+            if not self._holes:
+                tracker.cap(max(self._hole_bound, tracker.weight))
 
     def search(self, work: float) -> None:
         """Go on for about this much work."""

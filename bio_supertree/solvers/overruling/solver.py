@@ -41,12 +41,10 @@ def solve(problem: Problem, tracker: Tracker, strict: Strategy, alone: Strategy)
         climber.improve(turn)
         if growth.suits(problem) and not tracker.proven:
             tracker.solver, dolls = "growth", dolls or growth.Growth(problem, tracker)
-            dolls.search(turn * (2 if dolls.share_done > NEARLY_DONE else 0.25))
-        if not tracker.proven and turn == 4 * FIRST_TURN:
-            tracker.solver = "choices"
-            choices.bound_by_pigeonhole(turn)
+            dolls.search(turn * (2 if dolls.share_done > NEARLY_DONE else 0.15))
         if not tracker.proven:
             tracker.solver = "choices"
+            choices.bound_by_pigeonhole(turn / 4)
             choices.search(turn * (4 if choices.ways < MANY_WAYS else 0.02))
         turn *= 2
 
