@@ -7,7 +7,7 @@ are found here among the taxon's neighbours, far sooner than the general diagnos
 from bisect import bisect_left
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from functools import cache
-from itertools import combinations, islice, pairwise
+from itertools import chain, combinations, islice, pairwise
 from typing import Any
 
 from bio_supertree.results.answer import Answer
@@ -25,6 +25,11 @@ class _Index(Index[int]):
         order = tuple(sorted(taxa, key=self.place.__getitem__))
         joints = [self.ancestor(self.place[a], self.place[b]) for a, b in pairwise(order)]
         return order, tuple(map(sorted(joints).index, joints))
+
+    def joints(self, taxon: int, others: list[int]) -> list[int]:
+        """Where the taxon meets each of the others."""
+        own, places = self.place[taxon], map(self.place.__getitem__, others)
+        return [self.ancestor(own, at) if own < at else self.ancestor(at, own) for at in places]
 
     def neighbours(self, taxon: int, among: list[int]) -> list[int]:
         """Of the tips at these places: the ends of the taxon's sister group, and the next one each way."""
@@ -70,9 +75,7 @@ class Witnesses:
             if len(places[0]) < 2:
                 continue
             nearby = zip(*(index.neighbours(taxon, shared) for index, shared in zip(indexes, places)))
-            for others in combinations(
-                dict.fromkeys(t for both in nearby for t in both), 2 if self._rooted else 3
-            ):
+            for others in self._suspects(taxon, list(dict.fromkeys(chain(*nearby))), indexes):
                 cuts = [_spelt_out(index.pattern((taxon, *others))) for index in indexes]
                 first, second = (groups(cut, self._rooted) for cut in cuts)
                 if first != second and (self._answer.problem.method == "masp" or (first and second)):
@@ -96,6 +99,20 @@ class Witnesses:
             ]
             for statement in statements
         ]
+
+    def _suspects(
+        self, taxon: int, nearby: list[int], indexes: Sequence[_Index]
+    ) -> Iterator[tuple[int, ...]]:
+        """Sets of kept taxa on which, with the taxon, the two trees may differ."""
+        if not self._rooted:
+            yield from combinations(nearby, 3)
+            return
+        met = zip(nearby, *(index.joints(taxon, nearby) for index in indexes))
+        for (a, a_here, a_there), (b, b_here, b_there) in combinations(met, 2):
+            same_is_nearer = (a_here - b_here) * (a_there - b_there) > 0
+            both_tie = a_here == b_here and a_there == b_there
+            if not same_is_nearer and (not both_tie or self._answer.problem.method == "masp"):
+                yield a, b
 
     def _pairs(self, taxon: int, among: Sequence[int]) -> Iterator[tuple[int, int]]:
         """Pairs of the trees, passing over those that put the taxon beside the same kept taxa as an

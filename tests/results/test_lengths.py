@@ -82,6 +82,16 @@ def test_dated_inputs_give_a_dated_tree(fossils):
         assert heights == pytest.approx([heights[0]] * len(heights))
 
 
+def test_a_phylogram_among_chronograms_is_left_out():
+    rng = random.Random(0)
+    [model] = parse(random_newick(rng, labels(30)))
+    chronogram = dated(rng, model, dict.fromkeys(model.taxa, 0))
+    phylogram = dated(rng, model, dict.fromkeys(model.taxa, 5) | {model.taxa[0]: 0})
+    result = bs.supertree([*[chronogram] * 10, phylogram], rooted=True, lengths=True)
+    assert distances(result.tree) == pytest.approx(distances(chronogram))
+    assert "dates fitted to 10 of 11 trees; left out as not dated: 1" in str(result)
+
+
 def test_ages_that_cross_are_pooled():
     trees = parse("[&R] ((a:5,b:5):1,d:6); [&R] ((a:3,c:3):3,d:6); [&R] (((a,b),c),d);")
     assert distances(bs.mcsp(trees, lengths=True).restrict("abc")) == pytest.approx(

@@ -1,8 +1,9 @@
 """Ages for the nodes of a supertree of dated trees."""
 
 import heapq
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from statistics import fmean
+from typing import NamedTuple
 
 from bio_supertree.results.answer import Answer
 from bio_supertree.trees.dating import TOLERANCE, depths, is_ultrametric
@@ -10,20 +11,26 @@ from bio_supertree.trees.tree import Tree
 
 MOSTLY = 0.9  # published chronograms have the odd fossil or rounding error
 FEWEST_SHARED = 3
+ROUNDING = 0.02  # of a tree's height: a tip this near the present is living
+FEWEST_LIVING = 0.1  # a tree with a smaller share of living tips is no chronogram
 
 
-def tip_ages(trees: Sequence[Tree]) -> dict[str, float] | None:
-    """The age of each tip, if the trees are dated: their tips are level, or differ by the same amounts
-    in all.
-    """
-    found = [depths(tree) for tree in trees]
-    tips = [dict(zip(tree.taxa, each)) for tree, each in zip(trees, found) if each]
+class Dating(NamedTuple):
+    """The age of each tip, and the indexes of the inputs whose lengths are not times."""
+
+    tips: dict[str, float]
+    undated: frozenset[int] = frozenset()
+
+
+def dating_of(trees: Mapping[int, Tree]) -> Dating | None:
+    """The trees are dated if their tips are level, or differ by the same amounts in all."""
+    tips = {index: dict(zip(tree.taxa, each)) for index, tree in trees.items() if (each := depths(tree))}
     if len(tips) < len(trees):
         return None
-    if sum(map(is_ultrametric, trees)) >= MOSTLY * len(trees):
+    if sum(map(is_ultrametric, trees.values())) >= MOSTLY * len(trees):
         return _mostly_level(tips)
     ages: dict[str, float] = {}
-    waiting, confirmed = sorted(tips, key=len), False
+    waiting, confirmed = sorted(tips.values(), key=len), False
     while waiting:
         depth = waiting.pop(
             next((at for at in reversed(range(len(waiting))) if ages.keys() & waiting[at].keys()), -1)
@@ -35,18 +42,21 @@ def tip_ages(trees: Sequence[Tree]) -> dict[str, float] | None:
         confirmed |= len(root_ages) >= FEWEST_SHARED
         root_age = fmean(root_ages)
         ages = {taxon: root_age - own for taxon, own in depth.items()} | ages
-    return ages if confirmed else None
+    return Dating(ages) if confirmed else None
 
 
-def _mostly_level(tips: list[dict[str, float]]) -> dict[str, float]:
+def _mostly_level(tips: Mapping[int, dict[str, float]]) -> Dating:
     """A tip that some tree has at the present is living. Others are as old as they are at their youngest."""
     ages: dict[str, float] = {}
-    for depth in tips:
+    undated = set()
+    for index, depth in tips.items():
         height = max(depth.values())
-        for taxon, own in depth.items():
-            age = height - own if height - own > 10 * TOLERANCE * height else 0.0
-            ages[taxon] = min(age, ages.get(taxon, age))
-    return ages
+        fossils = {taxon: height - own for taxon, own in depth.items() if height - own > ROUNDING * height}
+        if len(depth) - len(fossils) < FEWEST_LIVING * len(depth):
+            undated.add(index)
+        else:
+            ages |= {taxon: min(fossils.get(taxon, 0.0), ages.get(taxon, height)) for taxon in depth}
+    return Dating({taxon: 0.0 for index in undated for taxon in tips[index]} | ages, frozenset(undated))
 
 
 def fit_ages(

@@ -6,7 +6,7 @@ from statistics import median
 from typing import NamedTuple
 
 from bio_supertree.results.answer import Answer
-from bio_supertree.results.lengths.ages import fit_ages, tip_ages
+from bio_supertree.results.lengths.ages import dating_of, fit_ages
 from bio_supertree.results.lengths.rates import rates_of
 from bio_supertree.trees.reshaping import sum_of_known
 from bio_supertree.trees.tree import Tree
@@ -29,27 +29,35 @@ def fit_lengths(answer: Answer) -> Fit:
     measured = {index: tree for index, tree in inputs.items() if any(tree.lengths[:-1])}
     kept = set(answer.study.taxa.name(answer.tree).taxa)
     pruned = {index: cut for index, tree in measured.items() if len((cut := tree.restrict(kept)).taxa) > 1}
+    dating = dating_of(measured) if answer.problem.rooted and pruned else None
+    undated = dating.undated if dating else frozenset()
+    pruned = {index: cut for index, cut in pruned.items() if index not in undated}
     rates = rates_of(pruned)
-    ages = tip_ages(list(measured.values())) if answer.problem.rooted and pruned else None
-    if ages is not None:
-        usual = median(rates.values())
+    if dating:
+        usual = median(rates.values() or [1])
         rates = {
             i: 1 if 1 / OTHER_UNIT < rate / usual < OTHER_UNIT else rate / usual for i, rate in rates.items()
         }
-        lengths, loose = fit_ages(answer, pruned, rates, ages)
+        lengths, loose = fit_ages(answer, pruned, rates, dating.tips)
     else:
         lengths, loose = _fit_paths(answer, pruned, rates)
-    notes = [f"{'dates' if ages is not None else 'lengths'} fitted to {len(measured)} of {len(inputs)} trees"]
+    notes = [
+        f"{'dates' if dating else 'lengths'} fitted to {len(measured) - len(undated)} of {len(inputs)} trees"
+    ]
     if len(measured) < len(inputs):
         notes.append(f"{len(inputs) - len(measured)} have no lengths and are left out")
-    if rates and max(rates.values()) > WIDE * min(rates.values()):
+    if undated:
+        notes.append(f"left out as not dated: {len(undated)}")
+    if dating and (rescaled := sum(rate != 1 for rate in rates.values())):
+        notes.append(f"rescaled as in another unit: {rescaled}")
+    if not dating and rates and max(rates.values()) > WIDE * min(rates.values()):
         spread = max(rates.values()) / min(rates.values())
         notes.append(f"their rates or units differ {spread:,.0f}-fold, so each was rescaled")
     if loose:
         notes.append(f"the inputs fix only sums or limits of {loose} branches, which share them evenly")
     if missing := lengths[:-1].count(None):
         notes.append(f"no input measures {missing} branches, which have no length")
-    return Fit(lengths, ages is not None, ["; ".join(notes)])
+    return Fit(lengths, dating is not None, ["; ".join(notes)])
 
 
 def _fit_paths(
