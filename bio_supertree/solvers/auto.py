@@ -10,7 +10,7 @@ from bio_supertree.solvers.core.parts import in_parts, unconstrained
 from bio_supertree.solvers.regions import solver as regions
 from bio_supertree.solvers.same_taxa import solver as same_taxa
 from bio_supertree.solvers.search.branching import Search
-from bio_supertree.solvers.search.rootings import search_exactly, search_for
+from bio_supertree.solvers.search.rootings import FEW_TREES, search_exactly, search_for
 from bio_supertree.solvers.two_trees import solver as two_trees
 from bio_supertree.trees.problem import Problem, Tracker, for_a_while
 
@@ -22,7 +22,6 @@ KERNEL_TREES = 10
 TRIAL_WORK, SHORT_TRIAL_WORK = 300_000, 100_000
 TRIAL_WORK_PER_TAXON = 200
 SMALL_TIPS, SMALL_WORK = 1000, 2_000_000  # the same for the hitting set, without its kernels
-FEW_TREES = 4
 REGION_TAXA = 150
 HUGE_TAXA = 20_000
 

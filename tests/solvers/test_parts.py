@@ -20,7 +20,7 @@ from bio_supertree.solvers.portfolio import bounds, lanes
 from bio_supertree.solvers.portfolio.neighbourhood import Neighbourhood
 from bio_supertree.solvers.two_trees import solver as two_trees
 from bio_supertree.study.study import Study
-from bio_supertree.trees.problem import no_clock
+from bio_supertree.trees.problem import for_a_while, no_clock
 from tests import oracle
 from tests.examples import all_four, labels, parse, random_newick, small_collection
 
@@ -136,12 +136,15 @@ def test_each_lane_alone_when_the_problem_counts_as_large(method, rooted, monkey
     monkeypatch.setattr(lanes, "FIRST_TURN", 10)
     monkeypatch.setattr(lanes.cliques, "MOST_TAXA", 0)
     for problem in problems(method, rooted, count=6):
-        for lane in lanes.LANES.values():
-            tracker = bs.Tracker(problem)
-            tracker.offer(unconstrained(problem))
-            lane(problem, tracker)
-            assert is_valid(problem, tracker.tree)
-            assert tracker.weight == tracker.bound == optimum(problem)
+        finder, prover = bs.Tracker(problem), bs.Tracker(problem)
+        finder.offer(unconstrained(problem))
+        prover.offer(unconstrained(problem))
+        with for_a_while(finder, 20_000) as side:  # this lane leaves the proof to the other
+            lanes.find_trees(problem, side)
+        lanes.find_bounds(problem, prover)
+        assert is_valid(problem, finder.tree)
+        assert is_valid(problem, prover.tree)
+        assert finder.weight <= prover.weight == prover.bound == optimum(problem) <= finder.bound
 
 
 def test_compacting_the_pool_keeps_live_solutions():

@@ -19,7 +19,6 @@ class Fit(NamedTuple):
     """A length or None for each node."""
 
     lengths: list[float | None]
-    is_dated: bool
     notes: list[str]
 
 
@@ -57,7 +56,7 @@ def fit_lengths(answer: Answer) -> Fit:
         notes.append(f"the inputs fix only sums or limits of {loose} branches, which share them evenly")
     if missing := lengths[:-1].count(None):
         notes.append(f"no input measures {missing} branches, which have no length")
-    return Fit(lengths, dating is not None, ["; ".join(notes)])
+    return Fit(lengths, ["; ".join(notes)])
 
 
 def _fit_paths(

@@ -10,11 +10,10 @@ from bio_supertree.solvers.hitting_set import solver as hitting_set
 from bio_supertree.solvers.portfolio import bounds
 from bio_supertree.solvers.portfolio.neighbourhood import Neighbourhood
 from bio_supertree.solvers.search.branching import Search
-from bio_supertree.solvers.search.rootings import search_for
+from bio_supertree.solvers.search.rootings import FEW_TREES, search_for
 from bio_supertree.trees.problem import Problem, Tracker
 
 FIRST_TURN = 300_000
-FEW_TREES = 4  # where the memoised search is at its best
 FEW_KEPT = 25  # where building a tree up beats cutting one down
 NEARLY_DONE = 0.9  # a clique search that has come this far may yet finish
 STALLED_TURNS = 4

@@ -12,6 +12,7 @@ from bio_supertree.solvers.core.root_regions import Open, Rootings, centre, hung
 from bio_supertree.solvers.search.branching import Search, TooDeepError
 from bio_supertree.trees.problem import Tracker, for_a_while
 
+FEW_TREES = 4  # where the memoised search is at its best
 ROOT_WORK = 20
 
 
