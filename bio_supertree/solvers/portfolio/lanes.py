@@ -17,6 +17,7 @@ FIRST_TURN = 300_000
 FEW_KEPT = 25  # where building a tree up beats cutting one down
 NEARLY_DONE = 0.9  # a clique search that has come this far may yet finish
 STALLED_TURNS = 4
+STILL_GAINING = 1.002
 MANY_TAXA = 2500  # too many to search for roots, or to give MaxSAT all at once
 FIRST_WINDOW = 250
 
@@ -56,9 +57,12 @@ class _TreeFinder:
             guide = Guide(tracker.tree)
             trees = tuple(map(guide.root, problem.trees)) if self._fixed else problem.trees
             self._fixed = Neighbourhood(Forest(replace(problem, trees=trees, rooted=True)), tracker)
+        before = tracker.weight
         self._fixed.improve(work)
         self._fixed_at = tracker.weight
-        self._climber.fill()
+        # A taxon that needs other roots costs the conflicts learnt so far, so first let these roots run dry.
+        if tracker.weight < before * STILL_GAINING:
+            self._climber.fill()
 
 
 def find_trees(problem: Problem, tracker: Tracker) -> None:
