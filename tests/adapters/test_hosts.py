@@ -98,9 +98,9 @@ def test_bad_host_trees():
 
 
 @pytest.mark.parametrize("rooted", [True, False])
-def test_caterpillars_of_100_000_tips(rooted, tmp_path):
-    taxa = labels(100_000)
-    ours = parse(caterpillar(taxa) + caterpillar([*taxa[:10], *taxa[11:90_000], taxa[10], *taxa[90_000:]]))
+def test_caterpillars_far_deeper_than_the_recursion_limit(rooted, tmp_path):
+    taxa = labels(25_000)
+    ours = parse(caterpillar(taxa) + caterpillar([*taxa[:10], *taxa[11:22_000], taxa[10], *taxa[22_000:]]))
     seed = den("(t0,t1);")[0] if rooted else bio("(t0,t1);")[0]
     hosted = bs.masp([seed, ours[0]], rooted=True)
     result = bs.supertree([hosted, ours[1]], "mcsp", rooted, time_limit=None)

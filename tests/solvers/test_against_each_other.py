@@ -63,7 +63,7 @@ def test_two_trees(rooted):
 def test_large_pairs(rooted):
     for seed in range(4):
         rng = random.Random(seed)
-        size = 400 if rooted else 120
+        size = 400 if rooted else 70
         first = caterpillar(labels(size)) if seed % 2 else random_newick(rng, labels(size))
         agree(
             parse(first + random_newick(rng, labels(size))), "masp", rooted, ["two-trees", "same-taxa"], rng

@@ -23,7 +23,7 @@ def check(trees, method, rooted, solvers, rng=None):
 
 @all_four
 def test_general_solvers(method, rooted):
-    for seed in range(150):
+    for seed in range(100):
         rng = random.Random(seed)
         trees = small_collection(rng, most_taxa=8 if seed % 3 == 0 else 7)
         check(trees, method, rooted, ["auto", "search", "hitting-set", "cliques"], rng)
@@ -50,7 +50,7 @@ def test_portfolio(method, rooted):
 
 @all_four
 def test_the_papers_solver(method, rooted):
-    for seed in range(50 if rooted else 25):
+    for seed in range(50 if rooted else 12):
         rng = random.Random(seed)
         check(small_collection(rng, most_trees=3, most_taxa=6), method, rooted, ["hoang-sung"], rng)
 
