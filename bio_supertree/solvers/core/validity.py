@@ -11,6 +11,7 @@ no way to root the trees is left.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -40,7 +41,8 @@ class Checker:
     """Checks one set after another, starting from the roots that suited the last."""
 
     def __init__(self, forest: Forest, tick: Callable[[int], None]) -> None:
-        self.forest, self.tick = forest, tick
+        self.forest, self._tick = forest, tick
+        self._work = 0
         self._anchor = -1
         self._positions: dict[MaskTree, int] = {}
         self._clauses: RootClauses | None = None
@@ -51,19 +53,29 @@ class Checker:
         """Take the roots from a valid tree, to which the next sets are likely to be close."""
         self._model, self._anchor = tree, -1
 
-    def repair(self, alive: int) -> Repair:
-        """Drop taxa until the rest are valid. Nothing is dropped from a valid set."""
+    def tick(self, work: int) -> None:
+        """Count work, and pass it on to the clock."""
+        self._work += work
+        self._tick(work)
+
+    def repair(self, alive: int, patience: float = math.inf) -> Repair:
+        """Drop taxa until the rest are valid. Nothing is dropped from a valid set.
+
+        If finding roots takes more work than `patience`, it keeps nothing, and gives the conflicts so far.
+        """
         if not self.forest.problem.rooted:
             if self._clauses and self._clauses.is_full():
                 self._clauses = None
-            return self._repair_unrooted(alive)
+            return self._repair_unrooted(alive, self._work + patience)
         roots = [tree.as_given() for tree in self.forest.trees]
         kept, conflicts = sweep(self.forest, roots, alive, self.tick, clean=self._clean)
         return Repair(kept, roots, [conflict.classes for conflict in conflicts])
 
-    def _repair_unrooted(self, alive: int) -> Repair:
+    def _repair_unrooted(self, alive: int, until: float) -> Repair:
         found: list[list[int]] = []
         while trees := self.forest.informative(alive):
+            if self._work > until:
+                return Repair(0, [], found)
             self._choose_anchor(alive & union(tree.mask for tree in trees))
             active = set(trees)
             placed = {tree: position for tree, position in self._positions.items() if tree in active}

@@ -4,6 +4,7 @@ Every subset of a valid set is valid, so any list of conflicts gives a true boun
 with the conflicts between pairs of trees, and grows whenever a proposed set turns out invalid.
 """
 
+import math
 from collections.abc import Iterable
 from itertools import takewhile
 
@@ -53,14 +54,13 @@ def _solve_while_small(forest: Forest, tracker: Tracker, small_first: bool, list
     while not tracker.proven and formula.bytes < most_bytes:
         if (model := formula.optimiser.step(total - tracker.weight)) is not None:
             # A model on the way to the optimum shows conflicts early, but need not be checked.
-            if (
-                not listed
-                or formula.optimiser.is_at_rest
-                or checking <= CHECKING_SHARE * (tracker.work - began)
-            ):
+            is_due = not listed or formula.optimiser.is_at_rest
+            if is_due or checking <= CHECKING_SHARE * (tracker.work - began):
                 before = tracker.work
                 proposed = forest.mask & ~mask_of([-v - 1 for v in model[: len(problem.weights)] if v < 0])
-                kept, roots, conflicts = checker.repair(proposed)
+                kept, roots, conflicts = checker.repair(
+                    proposed, math.inf if is_due else CHECKING_SHARE * (before - began)
+                )
                 offer_if_better(forest, tracker, roots, kept)
                 formula.forbid(conflicts)
                 learnt += conflicts[: max(0, MOST_REMEMBERED - len(learnt))]

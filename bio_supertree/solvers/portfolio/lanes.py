@@ -1,5 +1,6 @@
 """What each of the portfolio's two lanes does: one mostly finds trees, the other mostly bounds."""
 
+import random
 from dataclasses import replace
 
 from bio_supertree.solvers.cliques import solver as cliques
@@ -30,16 +31,21 @@ class _TreeFinder:
         self._climber = Climber(problem, tracker)
         self._search = Search(self.forest)
         self._free: Neighbourhood | None = None
-        self._fixed: Neighbourhood | None = None
-        self._fixed_at = 0  # the best weight that its roots gave
+        self._has_tried_given_roots = False
+        self._random = random.Random(0)
 
     def take_turn(self, work: int) -> None:
         problem, tracker = self._problem, self._tracker
         tracker.solver = "portfolio"
         if len(tracker.tree.taxa) <= FEW_KEPT:
             self._climber.improve(work)
-        if not problem.rooted and len(tracker.tree.taxa) > FEW_KEPT and not tracker.proven:
-            self._with_fixed_roots(work)
+        until = tracker.work + work
+        while (
+            not (problem.rooted or tracker.proven)
+            and len(tracker.tree.taxa) > FEW_KEPT
+            and tracker.work < until
+        ):
+            self._with_fixed_roots()
         if (problem.rooted or len(problem.taxa) <= MANY_TAXA) and not tracker.proven:
             self._free = self._free or Neighbourhood(self.forest, tracker)
             self._free.improve(work)
@@ -47,22 +53,24 @@ class _TreeFinder:
             tracker.solver = "search"
             search_for(self._search, tracker, 10 * work)
 
-    def _with_fixed_roots(self, work: int) -> None:
+    def _with_fixed_roots(self) -> None:
         """What is valid for some roots is valid anyway, and far quicker to check.
 
-        The best tree says which.
+        First they are those given. Then the best tree hangs from one taxon after another, and says where
+        they are: the inputs that have that taxon lose nothing by it.
         """
         problem, tracker = self._problem, self._tracker
-        if self._fixed is None or self._fixed_at < tracker.weight:
-            guide = Guide(tracker.tree)
-            trees = tuple(map(guide.root, problem.trees)) if self._fixed else problem.trees
-            self._fixed = Neighbourhood(Forest(replace(problem, trees=trees, rooted=True)), tracker)
-        before = tracker.weight
-        self._fixed.improve(work)
-        self._fixed_at = tracker.weight
-        # A taxon that needs other roots costs the conflicts learnt so far, so first let these roots run dry.
-        if tracker.weight < before * STILL_GAINING:
-            self._climber.fill()
+        trees, began = problem.trees, tracker.work
+        if self._has_tried_given_roots:
+            guide = Guide(tracker.tree.hang_from(self._random.choice(tracker.tree.taxa)))
+            trees = tuple(map(guide.root, trees))
+        self._has_tried_given_roots = True
+        fixed = Neighbourhood(Forest(replace(problem, trees=trees, rooted=True)), tracker)
+        work, before = max(FIRST_TURN, (tracker.work - began) // 3), 0
+        while tracker.weight > before * STILL_GAINING:
+            before = tracker.weight
+            fixed.improve(work)
+        self._climber.fill()
 
 
 def find_trees(problem: Problem, tracker: Tracker) -> None:

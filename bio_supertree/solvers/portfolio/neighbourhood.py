@@ -56,8 +56,12 @@ class Neighbourhood:
         """Make a set valid, and fill it until a known conflict bars each other taxon. Only then offer it."""
         tracker = self.tracker
         while True:
-            valid, roots, conflicts = self._checker.repair(proposed)
+            valid, roots, conflicts = self._checker.repair(
+                proposed, max(until - tracker.work, 0) + ROUND_WORK
+            )
             self._learn(conflicts)
+            if not valid:
+                return mask_of(tracker.tree.taxa)
             proposed = self._anneal(valid, 0, 0)
             is_done = proposed == valid or tracker.work > until
             if is_done or not self._has_offered:
