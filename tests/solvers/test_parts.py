@@ -1,12 +1,14 @@
 """Each reduction, bound, cut and heuristic on its own, against exhaustive search."""
 
 import random
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
 import pytest
 
 import bio_supertree as bs
+from bio_supertree.solvers import auto
 from bio_supertree.solvers.core import greedy
 from bio_supertree.solvers.core import solutions_kernel as solutions
 from bio_supertree.solvers.core.blocks import build
@@ -16,8 +18,9 @@ from bio_supertree.solvers.core.reductions import Reduction
 from bio_supertree.solvers.core.validity import Checker
 from bio_supertree.solvers.hitting_set import solver as hitting_set
 from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
-from bio_supertree.solvers.portfolio import bounds, lanes
+from bio_supertree.solvers.portfolio import lanes
 from bio_supertree.solvers.portfolio.neighbourhood import Neighbourhood
+from bio_supertree.solvers.portfolio.pair_bound import PairBound
 from bio_supertree.solvers.two_trees import solver as two_trees
 from bio_supertree.study.study import Study
 from bio_supertree.trees.problem import for_a_while, no_clock
@@ -98,14 +101,31 @@ def test_heuristics_and_bounds_bracket_the_optimum(method, rooted):
         greedy.start(forest, tracker)
         assert is_valid(problem, tracker.tree)
         Neighbourhood(forest, tracker).improve(20_000)
-        bounds.by_pairs(forest, tracker)
+        pairs = PairBound(forest, tracker)
+        pairs.tighten(10)
+        Neighbourhood(forest, tracker).improve(5000, pairs.favourites())
         assert is_valid(problem, tracker.tree)
         assert tracker.weight <= optimum(problem) <= tracker.bound
-        windowed = bs.Tracker(problem)
-        bounds.by_windows(problem, windowed, 4)
-        assert optimum(problem) <= windowed.bound
-        tightened += max(tracker.bound, windowed.bound) < len(problem.taxa)
+        tightened += tracker.bound < problem.weigh(problem.taxa)
     assert tightened
+
+
+@all_four
+@pytest.mark.parametrize("heaviest", [9, 10**30])
+def test_the_pair_bound_holds_with_weights_and_polytomies(method, rooted, heaviest):
+    tightened = 0
+    for seed in range(15):
+        rng = random.Random(seed)
+        trees = parse("".join(random_newick(rng, rng.sample(labels(12), 10), 0.25) for _ in range(3)))
+        problem = Study(trees, method, rooted).problem
+        problem = replace(problem, weights=tuple(rng.randint(1, heaviest) for _ in problem.weights))
+        exact, tracker = bs.Tracker(problem), bs.Tracker(problem)
+        auto.search(problem, exact)
+        PairBound(Forest(problem), tracker).tighten(20)
+        assert exact.proven
+        assert exact.weight <= tracker.bound
+        tightened += tracker.bound < problem.weigh(problem.taxa)
+    assert tightened > 10
 
 
 @all_four
@@ -132,7 +152,7 @@ def test_folding_pairs_brackets_the_optimum(rooted):
 @all_four
 def test_each_lane_alone_when_the_problem_counts_as_large(method, rooted, monkeypatch):
     monkeypatch.setattr(lanes, "MANY_TAXA", 0)
-    monkeypatch.setattr(lanes, "FIRST_WINDOW", 3)
+    monkeypatch.setattr(lanes, "FIRST_ROUNDS", 3)
     monkeypatch.setattr(lanes, "FIRST_TURN", 10)
     monkeypatch.setattr(lanes.cliques, "MOST_TAXA", 0)
     for problem in problems(method, rooted, count=6):

@@ -33,3 +33,10 @@ def pack(trees: Sequence[Topology[int]]) -> Packed:
         spans_of(*trees),
         np.cumsum([0] + [len(tree.clades) for tree in trees], dtype=np.int64),
     )
+
+
+def pack_pair(one: Topology[int], other: Topology[int]) -> tuple[Grid, Grid, Ints]:
+    """The clades of two trees on the same taxa, and where each tip of the first is in the other."""
+    place = np.empty(len(one.taxa), np.int64)
+    place[np.argsort(one.taxa)] = np.argsort(other.taxa)
+    return spans_of(one), spans_of(other), place

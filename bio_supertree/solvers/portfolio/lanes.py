@@ -6,21 +6,26 @@ from dataclasses import replace
 from bio_supertree.solvers.cliques import solver as cliques
 from bio_supertree.solvers.core.climbing import Climber
 from bio_supertree.solvers.core.forest import Forest
+from bio_supertree.solvers.core.greedy import sweep
 from bio_supertree.solvers.core.guide import Guide
 from bio_supertree.solvers.hitting_set import solver as hitting_set
-from bio_supertree.solvers.portfolio import bounds
 from bio_supertree.solvers.portfolio.neighbourhood import Neighbourhood
+from bio_supertree.solvers.portfolio.pair_bound import PairBound
 from bio_supertree.solvers.search.branching import Search
 from bio_supertree.solvers.search.rootings import FEW_TREES, search_for
 from bio_supertree.trees.problem import Problem, Tracker
+from bio_supertree.trees.topology import Topology
 
 FIRST_TURN = 300_000
 FEW_KEPT = 25  # where building a tree up beats cutting one down
 NEARLY_DONE = 0.9  # a clique search that has come this far may yet finish
 STALLED_TURNS = 4
-STILL_GAINING = 1.002
+STILL_GAINING = 500  # one part in so many
 MANY_TAXA = 2500  # too many to search for roots, or to give MaxSAT all at once
-FIRST_WINDOW = 250
+FIRST_ROUNDS = 32
+WORK_PER_TAXON = 200
+
+Trees = tuple[Topology[int], ...]
 
 
 class _TreeFinder:
@@ -40,58 +45,84 @@ class _TreeFinder:
         if len(tracker.tree.taxa) <= FEW_KEPT:
             self._climber.improve(work)
         until = tracker.work + work
-        while (
-            not (problem.rooted or tracker.proven)
-            and len(tracker.tree.taxa) > FEW_KEPT
-            and tracker.work < until
-        ):
-            self._with_fixed_roots()
+        while self._wants_fixed_roots() and tracker.work < until:
+            self._with_fixed_roots(self._next_roots())
         if (problem.rooted or len(problem.taxa) <= MANY_TAXA) and not tracker.proven:
-            self._free = self._free or Neighbourhood(self.forest, tracker)
-            self._free.improve(work)
+            self._anneal(work)
         if len(problem.trees) <= FEW_TREES and not tracker.proven:
             tracker.solver = "search"
             search_for(self._search, tracker, 10 * work)
 
-    def _with_fixed_roots(self) -> None:
-        """What is valid for some roots is valid anyway, and far quicker to check.
-
-        First they are those given. Then the best tree hangs from one taxon after another, and says where
-        they are: the inputs that have that taxon lose nothing by it.
-        """
+    def follow_pairs(self) -> None:
+        """Lower the bound by pairs of trees, and now and then search from the taxa that they favour."""
         problem, tracker = self._problem, self._tracker
-        trees, began = problem.trees, tracker.work
-        if self._has_tried_given_roots:
-            guide = Guide(tracker.tree.hang_from(self._random.choice(tracker.tree.taxa)))
-            trees = tuple(map(guide.root, trees))
-        self._has_tried_given_roots = True
+        tracker.solver = "portfolio"
+        pairs, rounds, is_promising = PairBound(self.forest, tracker), FIRST_ROUNDS, True
+        while is_promising and not tracker.proven:
+            is_promising, rounds = pairs.tighten(rounds), 2 * rounds
+            favourites = pairs.favourites()
+            if self._wants_fixed_roots():
+                self._with_fixed_roots(self._roots_for(favourites), favourites)
+            elif problem.rooted and not tracker.proven:
+                self._anneal(WORK_PER_TAXON * len(problem.taxa), favourites)
+
+    def _roots_for(self, taxa: int) -> Trees:
+        """Those given, or those that the best tree suggests: whichever cost fewer of these taxa."""
+
+        def weight_kept(trees: Trees) -> int:
+            forest = Forest(replace(self._problem, trees=trees, rooted=True))
+            roots = [tree.as_given() for tree in forest.trees]
+            return forest.weigh(sweep(forest, roots, taxa, self._tracker.tick)[0])
+
+        given = self._problem.trees
+        return max(given, tuple(map(Guide(self._tracker.tree).root, given)), key=weight_kept)
+
+    def _anneal(self, work: int, start: int = 0) -> None:
+        self._free = self._free or Neighbourhood(self.forest, self._tracker)
+        self._free.improve(work, start)
+
+    def _wants_fixed_roots(self) -> bool:
+        """What is valid for some roots is valid anyway, and far quicker to check."""
+        return not (self._problem.rooted or self._tracker.proven) and len(self._tracker.tree.taxa) > FEW_KEPT
+
+    def _next_roots(self) -> Trees:
+        """First those given. Then the best tree hangs from one taxon after another, and says where they are.
+
+        The inputs that have that taxon lose nothing by it.
+        """
+        if not self._has_tried_given_roots:
+            self._has_tried_given_roots = True
+            return self._problem.trees
+        best = self._tracker.tree
+        return tuple(map(Guide(best.hang_from(self._random.choice(best.taxa))).root, self._problem.trees))
+
+    def _with_fixed_roots(self, trees: Trees, start: int = 0) -> None:
+        problem, tracker = self._problem, self._tracker
         fixed = Neighbourhood(Forest(replace(problem, trees=trees, rooted=True)), tracker)
-        work, before = max(FIRST_TURN, (tracker.work - began) // 3), 0
-        while tracker.weight > before * STILL_GAINING:
+        work, before = max(FIRST_TURN, WORK_PER_TAXON * len(problem.taxa)), 0
+        while tracker.weight * STILL_GAINING > before * (STILL_GAINING + 1):
             before = tracker.weight
-            fixed.improve(work)
+            fixed.improve(work, start)
+            start = 0
         self._climber.fill()
 
 
 def find_trees(problem: Problem, tracker: Tracker) -> None:
     """When no turn gets anywhere, join the other lane's effort."""
     finder, turn, stalled = _TreeFinder(problem, tracker), FIRST_TURN, 0
-    never_stop = len(problem.trees) <= FEW_TREES or len(problem.taxa) > MANY_TAXA
-    while not tracker.proven and (stalled < STALLED_TURNS or never_stop):
+    is_large = len(problem.taxa) > MANY_TAXA
+    while not tracker.proven and (stalled < STALLED_TURNS or is_large or len(problem.trees) <= FEW_TREES):
         before = tracker.weight
         finder.take_turn(turn)
-        if turn == 2 * FIRST_TURN and not tracker.proven:
-            bounds.by_pairs(finder.forest, tracker)
+        if turn == 4 * FIRST_TURN and not is_large and len(tracker.tree.taxa) > FEW_KEPT:
+            finder.follow_pairs()
         turn, stalled = 2 * turn, stalled + 1 if tracker.weight == before else 0
     tracker.solver = "hitting-set"
     hitting_set.solve(finder.forest, tracker, small_first=True)
 
 
 def find_bounds(problem: Problem, tracker: Tracker) -> None:
-    """The clique search where it may finish.
-
-    Then the hitting set; on a large problem, in ever wider windows.
-    """
+    """The clique search where it may finish, on a large problem the pairs, and then the hitting set."""
     forest, turn = Forest(problem), FIRST_TURN
     if len(tracker.tree.taxa) <= FEW_KEPT and cliques.suits(problem):
         tracker.solver, dolls = "cliques", cliques.Cliques(forest, tracker)
@@ -102,11 +133,9 @@ def find_bounds(problem: Problem, tracker: Tracker) -> None:
         ):
             dolls.search(turn)
             turn *= 2
+    if len(problem.taxa) > MANY_TAXA:
+        _TreeFinder(problem, tracker).follow_pairs()
     tracker.solver = "hitting-set"
-    width = FIRST_WINDOW
-    while len(problem.taxa) > max(MANY_TAXA, 2 * width) and not tracker.proven:
-        bounds.by_windows(problem, tracker, width)
-        width *= 2
     hitting_set.solve(forest, tracker)
 
 

@@ -39,12 +39,14 @@ class Neighbourhood:
         self._arrays: Conflicts | None = None
         self._learn(pairwise_conflicts(forest.problem, tracker.tick))
 
-    def improve(self, work: float) -> None:
-        """Search for about this much work, from the best tree."""
+    def improve(self, work: float, start: int = 0) -> None:
+        """Search for about this much work, from the taxa of `start`, or else from the best tree."""
         tracker = self.tracker
         typical = float(np.median(self._weights[self._weights > 0]))
         kept, until, stalled = mask_of(tracker.tree.taxa), tracker.work + work, 0
         self._checker.start_from(tracker.tree)
+        if start:
+            kept = self._settle(start, until)
         while tracker.work < until and not tracker.proven:
             steps = min(MOST_STEPS, (200 + 40 * stalled) * (self._links + len(self._weights)))
             kept = self._anneal(kept, typical * HEATS[self._rounds % len(HEATS)], steps)

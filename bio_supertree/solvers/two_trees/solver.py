@@ -3,7 +3,7 @@
 import math
 import random
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import combinations, compress, product
@@ -137,16 +137,21 @@ def _steps(tree: Topology[int], rooted: bool) -> int:
     return MOST_STEPS if max(cells) > MOST_CELLS // 2 else sum(cells) * (1 if rooted else 4)
 
 
+def cheaper_first(trees: Sequence[Topology[int]], rooted: bool) -> tuple[int, Topology[int], Topology[int]]:
+    """The steps of the node-pair kernel, and the two trees in the form and order that it likes best."""
+    if not rooted:
+        trees = [tree.reroot(tree.centre(), on_edge=False) for tree in trees]
+    steps, first = min((_steps(tree, rooted), index) for index, tree in enumerate(trees))
+    return steps, trees[first], trees[1 - first]
+
+
 def _solve_in_general(problem: Problem, tracker: Tracker, tick: Callable[[], None]) -> None:
-    trees = problem.trees
-    if not problem.rooted:
-        trees = tuple(tree.reroot(tree.centre(), on_edge=False) for tree in trees)
-    steps, first = min((_steps(tree, problem.rooted), index) for index, tree in enumerate(trees))
+    steps, one, other = cheaper_first(problem.trees, problem.rooted)
     affordable = steps // (STEPS_PER_TIP * len(problem.taxa))
     if not problem.rooted and affordable > 10 * ROOTINGS_TRIED and _is_binary(problem):
         _try_rootings(problem, tracker, tick, affordable)
     if not tracker.proven:
-        tracker.offer(_agree(problem, trees[first], trees[1 - first], tick, binary=False))
+        tracker.offer(_agree(problem, one, other, tick, binary=False))
 
 
 def _try_rootings(problem: Problem, tracker: Tracker, tick: Callable[[], None], affordable: int) -> None:
@@ -168,14 +173,12 @@ def _agree(
     import numpy as np
 
     from bio_supertree.solvers.core.loading import load, run
-    from bio_supertree.solvers.core.packing import spans_of
+    from bio_supertree.solvers.core.packing import pack_pair
     from bio_supertree.solvers.two_trees.heavy_paths_kernel import agree_binary
     from bio_supertree.solvers.two_trees.node_pairs_kernel import agree
 
-    place = np.empty(len(problem.weights), np.int64)
-    place[list(other.taxa)] = np.arange(len(other.taxa))
     weights = np.array([problem.weights[taxon] for taxon in one.taxa], np.int64)
-    arrays = spans_of(one), spans_of(other), place[list(one.taxa)], weights
+    arrays = *pack_pair(one, other), weights
     if binary:
         function = load(agree_binary, tick, STEPS_PER_TIP * len(one.taxa) * PLAIN_SECONDS_PER_STEP / 10)
         [kept] = run(tick, partial(function, *arrays))
