@@ -1,5 +1,6 @@
 """The entry point: turns warnings into lines and errors into exit statuses."""
 
+import gc
 import os
 import signal
 import sys
@@ -71,4 +72,5 @@ def main() -> NoReturn:
         status = TERMINATED
     if any(not thread.daemon for thread in threading.enumerate()[1:]):
         os._exit(status)  # a compile must not outlast Ctrl-C; all output is flushed
+    gc.freeze()  # or leaving would take a third of a second, to sort through Numba's objects
     sys.exit(status)

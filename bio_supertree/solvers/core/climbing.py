@@ -9,10 +9,10 @@ from bio_supertree.solvers.core.placing import Placer, inserted
 from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 
-POLISH_SHARE = 0.4
+POLISH_SHARE = 0.65
 MOST_SHAKEN = 6
 RESTART = 40  # rounds without reaching the best weight, after which the search goes back to it
-VETO_WORK = 0.03
+VETO_WORK = 0.01
 
 
 class Climber:
@@ -77,7 +77,7 @@ class Climber:
         taxa, best = len(self._worth), None
         while True:
             survey = self._placer.survey(tree)
-            self._tracker.tick(int(VETO_WORK * len(survey.vetoes)) + len(self._tips) // 100)
+            self._tracker.tick(int(VETO_WORK * len(survey.vetoes)) + len(self._tips) // 300)
             overruled = np.flatnonzero(survey.fits == 0)
             homes = np.bincount(self._tips, survey.fits[self._holders] > 0, taxa)
             if best and not homes[list(tree.taxa)].all():  # the last taxon cost another its only home

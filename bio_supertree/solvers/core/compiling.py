@@ -44,11 +44,21 @@ def restore(function: Callable[..., Any], code: bytes) -> Any | None:
         from numba.core.compiler import CompileResult
 
         compiled = _dispatcher(function)
-        compiled.targetctx.refresh()
+        _start_runtime(compiled.targetctx)
         compiled.add_overload(CompileResult._rebuild(compiled.targetctx, *pickle.loads(code)))
         compiled.disable_compile()
         return compiled
     return None
+
+
+def _start_runtime(context: Any) -> None:
+    """Machine code needs only Numba's allocator. Readying its compiler too would double the time to load."""
+    try:
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(context)
+    except Exception:
+        context.refresh()
 
 
 def _dispatcher(function: Callable[..., Any]) -> Any:

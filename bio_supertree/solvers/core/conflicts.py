@@ -18,6 +18,7 @@ Item = TypeVar("Item")
 
 MOST_PAIRS = 20_000
 ENOUGH_PAIRS = 500
+LARGEST_TREES = 8
 PAIRS_COMPARED = 12
 SETUP_WORK, PAIR_WORK = 15, 2
 
@@ -80,7 +81,9 @@ def _between_two(
     found: list[_Candidate] = []
     pairs = ((view, earlier) for at, view in enumerate(views) for earlier in views[:at])
     if not enough:  # in haste: most conflicts are with one of the largest trees
-        pairs = ((view, larger) for at, larger in enumerate(views) for view in views[at + 1 :])
+        pairs = (
+            (view, larger) for at, larger in enumerate(views[:LARGEST_TREES]) for view in views[at + 1 :]
+        )
     tried = 0
     for tried, pair in enumerate(islice(pairs, MOST_PAIRS)):
         if len(found) >= PAIRS_COMPARED or (found and tried > enough):

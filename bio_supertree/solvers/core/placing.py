@@ -14,8 +14,8 @@ from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.topology import Span, Topology, postorder
 
 PLAIN_SECONDS_PER_STEP = 4e-6
-STEPS_PER_WORK = 25
-CALL_WORK = 300
+STEPS_PER_WORK = 75
+CALL_WORK = 100
 
 
 class Place(NamedTuple):
@@ -100,7 +100,7 @@ class Placer:
             vetoes = np.empty((self._room, 4), np.int64)
             kernel = load(survey, lambda: self._tick(0), steps * PLAIN_SECONDS_PER_STEP)
             [count] = run(lambda: self._tick(0), partial(kernel, self._trees, stock, fits, vetoes))
-            self._tick(CALL_WORK + 2 * len(spans) + steps // STEPS_PER_WORK)
+            self._tick(CALL_WORK + len(spans) + steps // STEPS_PER_WORK)
             if count <= len(vetoes):
                 return Survey(spans, fits, vetoes[:count], problem.rooted)
             self._room = 2 * count

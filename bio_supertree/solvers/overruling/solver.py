@@ -38,7 +38,7 @@ def solve(problem: Problem, tracker: Tracker, strict: Strategy, alone: Strategy)
     )
     while not tracker.proven:
         tracker.solver = "climbing"
-        climber.improve(turn)
+        climber.improve(turn / 2)
         if growth.suits(problem) and not tracker.proven:
             tracker.solver, dolls = "growth", dolls or growth.Growth(problem, tracker)
             dolls.search(turn * (2 if dolls.share_done > NEARLY_DONE else 0.15))

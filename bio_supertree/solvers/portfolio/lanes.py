@@ -17,7 +17,8 @@ from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 
 FIRST_TURN = 300_000
-FEW_KEPT = 25  # where building a tree up beats cutting one down
+FIRST_CLIMB = 1_800_000  # it needs no list of conflicts, so it comes first
+FEW_KEPT, FEW_TAXA = 25, 200
 NEARLY_DONE = 0.9  # a clique search that has come this far may yet finish
 STALLED_TURNS = 4
 STILL_GAINING = 500  # one part in so many
@@ -39,11 +40,15 @@ class _TreeFinder:
         self._has_tried_given_roots = False
         self._random = random.Random(0)
 
+    def is_small(self) -> bool:
+        """Whether building a tree up beats cutting one down."""
+        return len(self._tracker.tree.taxa) <= FEW_KEPT or len(self._problem.taxa) <= FEW_TAXA
+
     def take_turn(self, work: int) -> None:
         problem, tracker = self._problem, self._tracker
         tracker.solver = "portfolio"
-        if len(tracker.tree.taxa) <= FEW_KEPT:
-            self._climber.improve(work)
+        if self.is_small():
+            self._climber.improve(FIRST_CLIMB if work == FIRST_TURN else work)
         until = tracker.work + work
         while self._wants_fixed_roots() and tracker.work < until:
             self._with_fixed_roots(self._next_roots())
@@ -83,7 +88,7 @@ class _TreeFinder:
 
     def _wants_fixed_roots(self) -> bool:
         """What is valid for some roots is valid anyway, and far quicker to check."""
-        return not (self._problem.rooted or self._tracker.proven) and len(self._tracker.tree.taxa) > FEW_KEPT
+        return not (self._problem.rooted or self._tracker.proven or self.is_small())
 
     def _next_roots(self) -> Trees:
         """First those given. Then the best tree hangs from one taxon after another, and says where they are.
@@ -111,10 +116,11 @@ def find_trees(problem: Problem, tracker: Tracker) -> None:
     """When no turn gets anywhere, join the other lane's effort."""
     finder, turn, stalled = _TreeFinder(problem, tracker), FIRST_TURN, 0
     is_large = len(problem.taxa) > MANY_TAXA
-    while not tracker.proven and (stalled < STALLED_TURNS or is_large or len(problem.trees) <= FEW_TREES):
+    never_stop = is_large or len(problem.trees) <= FEW_TREES
+    while not tracker.proven and (never_stop or stalled < STALLED_TURNS - finder.is_small()):
         before = tracker.weight
         finder.take_turn(turn)
-        if turn == 4 * FIRST_TURN and not is_large and len(tracker.tree.taxa) > FEW_KEPT:
+        if turn == 4 * FIRST_TURN and not is_large and not finder.is_small():
             finder.follow_pairs()
         turn, stalled = 2 * turn, stalled + 1 if tracker.weight == before else 0
     tracker.solver = "hitting-set"
