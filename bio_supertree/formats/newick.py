@@ -32,6 +32,7 @@ _COMMENTS = re.compile(COMMENT)
 _PADDING = re.compile(PAD)
 _LINE = re.compile(rf"(?:[^\n\[]++|{COMMENT})*+")
 _FIELD = re.compile(rf"\s*+(?:{NUMBER}|[-+]?(?:nan|inf(?:inity)?|na))?+\s*+", re.IGNORECASE)
+_LENGTH = re.compile(rf"(?::({NUMBER}))?+")
 _HYBRID = re.compile(r"#(?:H|LGT|R)\d+$")
 _TREE_NAME = re.compile(rf"({QUOTED}|[^\n(),;:=\[\]\t]++)[ ]*+[:=\t](?={PAD}\()")
 _TREE_COUNT = re.compile(
@@ -197,6 +198,8 @@ def _take_apart(collector: Collector, node: re.Match[str], is_tip: bool) -> tupl
     comments, quoted, rest = node.group("padding", "quoted", "rest")
     if rest is None:
         _refuse(collector, node, 0)
+    if quoted and is_tip and not comments and (plain := _LENGTH.fullmatch(rest)):  # the commonest by far
+        return verbatim(unquote(quoted)), "", finite(plain[1])
     if "[" in rest:
         comments += "".join(_COMMENTS.findall(rest))
         rest = _COMMENTS.sub("", rest)

@@ -41,8 +41,11 @@ def list_conflicts(
     taxa: Ints, tips: Ints, spans: Grid, clades: Ints, codes: Ints, agreement: bool, rooted: bool, halt: Ints
 ) -> Ints:
     """Distinct conflicts, as many as the allowances let through. `codes` are random, to spot repeats."""
+    most, slots = min(MOST_LISTED, 4 * len(taxa) ** 2), 2
+    while slots < 2 * most:
+        slots *= 2
     listing = Listing(
-        np.empty((MOST_LISTED, VOLUME + 1), np.int64), np.zeros(1, np.int64), np.zeros(1 << 23, np.int64)
+        np.empty((most, VOLUME + 1), np.int64), np.zeros(1, np.int64), np.zeros(slots, np.int64)
     )
     rows, used, _ = listing
     in_i, place = np.zeros(len(codes), np.int64), np.zeros(len(codes), np.int64)  # a place counts from 1
@@ -51,7 +54,7 @@ def list_conflicts(
         taxa_i = taxa[tips[i] : tips[i + 1]]
         in_i[taxa_i] = 1
         for j in range(len(tips) - 1):
-            if halt[0] or steps > MOST_STEPS or used[0] == MOST_LISTED:
+            if halt[0] or steps > MOST_STEPS or used[0] == most:
                 return rows[: used[0]]
             order, nodes = _restrict(taxa[tips[j] : tips[j + 1]], spans[clades[j] : clades[j + 1]], in_i)
             steps += 100 + tips[j + 1] - tips[j]
@@ -158,7 +161,7 @@ def _record(nodes: Grid, tally: Grid, p: int, q: int, rooted: bool, listing: Lis
     slot = key & (len(seen) - 1)
     while seen[slot] != 0 and seen[slot] != key:
         slot = (slot + 1) & (len(seen) - 1)
-    if seen[slot] == 0 and used[0] < MOST_LISTED:
+    if seen[slot] == 0 and used[0] < len(rows):
         row, seen[slot], used[0] = rows[used[0]], key, used[0] + 1
         row[P_START], row[P_STOP] = nodes[p, OLD_START], nodes[p, OLD_STOP]
         row[Q_START], row[Q_STOP] = nodes[q, OLD_START], nodes[q, OLD_STOP]
