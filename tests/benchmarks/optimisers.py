@@ -48,10 +48,10 @@ def with_pysat(clauses, taxa, variables):
         if time.monotonic() > deadline:
             raise Stop
 
-    optimiser = CoreGuided(dict.fromkeys(range(1, taxa + 1), 1), tick, small_first=False)
+    optimiser = CoreGuided(dict.fromkeys(range(1, taxa + 1), 1), tick, small_first=False, closes_in=False)
     while optimiser.new_variable() < variables:
         pass
-    optimiser.oracle.solver.append_formula(clauses)
+    optimiser.oracle.add(*clauses)
     fewest = taxa
     with suppress(Stop):
         while optimiser.cost < fewest:

@@ -16,6 +16,7 @@ from bio_supertree.solvers.core.forest import Forest, mask_of, members
 from bio_supertree.solvers.core.parts import unconstrained
 from bio_supertree.solvers.core.reductions import Reduction
 from bio_supertree.solvers.core.validity import Checker
+from bio_supertree.solvers.hitting_set import maxsat
 from bio_supertree.solvers.hitting_set import solver as hitting_set
 from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
 from bio_supertree.solvers.portfolio import lanes
@@ -135,6 +136,24 @@ def test_the_hitting_set_survives_starting_again(method, rooted, monkeypatch):
         tracker = bs.Tracker(problem)
         hitting_set.solve(Forest(problem), tracker, small_first=True)
         assert tracker.weight == tracker.bound == optimum(problem)
+
+
+@all_four
+@pytest.mark.parametrize("weight", [1, 3])
+def test_closing_in_on_the_optimum(method, rooted, weight, monkeypatch):
+    monkeypatch.setattr(maxsat, "HARD_CORE", -1)
+    for seed in range(15):
+        rng = random.Random(seed)
+        monkeypatch.setattr(maxsat, "LAST_CORES", 1 + seed % 5)
+        trees = parse("".join(random_newick(rng, rng.sample(labels(16), 13), 0.2) for _ in range(3)))
+        [problem] = Reduction(Study(trees, method, rooted).problem).parts
+        problem = replace(problem, weights=(weight,) * len(problem.weights))
+        exact, tracker = bs.Tracker(problem), bs.Tracker(problem)
+        auto.search(problem, exact)
+        tracker.offer(exact.tree.restrict(set(exact.tree.taxa[seed % 3 :])))
+        hitting_set.solve(Forest(problem), tracker, closes_in=True)
+        assert is_valid(problem, tracker.tree)
+        assert tracker.weight == tracker.bound == exact.weight
 
 
 @pytest.mark.parametrize("rooted", [True, False])

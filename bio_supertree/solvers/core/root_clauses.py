@@ -44,7 +44,7 @@ class RootClauses:
             if clade.vertex >= clade.tree.tips:  # a tip is always a clade
                 clause.append(self._variable((clade.tree, clade.vertex, clade.origin)))
                 self._clades[clause[-1]] = clade
-        self._oracle.solver.add_clause([-variable for variable in dict.fromkeys(clause)])
+        self._oracle.add([-variable for variable in dict.fromkeys(clause)])
 
     def mend(
         self, placed: dict[MaskTree, int], anchor: int, alive: int
@@ -90,7 +90,7 @@ class RootClauses:
 
         def imply(cause: int, vertex: int, origin: int) -> None:
             if vertex >= tree.tips:
-                self._oracle.solver.add_clause([-cause, self._variable((tree, vertex, origin))])
+                self._oracle.add([-cause, self._variable((tree, vertex, origin))])
 
         for vertex in range(tree.tips, len(tree.spans)):
             roots[vertex] = self._variable((tree, vertex, -1))
@@ -103,4 +103,4 @@ class RootClauses:
                 for onward in tree.neighbours(vertex):
                     if onward != other:
                         imply(self._variable((tree, vertex, other)), onward, vertex)
-        self._oracle.solver.add_clause(list(roots.values()))
+        self._oracle.add(list(roots.values()))

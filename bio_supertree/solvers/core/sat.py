@@ -1,11 +1,12 @@
 """A SAT solver that stops for the clock, and counts its work the same on every run."""
 
 import math
+from array import array
 from collections.abc import Callable, Sequence
 
 from pysat.solvers import Solver
 
-ENGINE = "minisat22"
+QUICK_ENGINE, DEEP_ENGINE = "minisat22", "glucose42"  # for many short calls, and for one long one
 FIRST_SLICE, LONGEST_SLICE = 300_000, 2_000_000  # propagations between two looks at the clock
 PROPAGATIONS_PER_STEP = 14
 CALL_WORK = 10
@@ -15,20 +16,35 @@ class Oracle:
     """Wraps a PySAT solver so that every call runs in slices."""
 
     def __init__(self, tick: Callable[[int], None]) -> None:
-        self.solver = Solver(name=ENGINE)
+        self.solver = Solver(name=QUICK_ENGINE)
         self._tick = tick
-        self._counted = 0
+        self.propagations = 0
+        self._literals = array("i")  # of all clauses, each ended by 0
+
+    def add(self, *clauses: Sequence[int]) -> None:
+        """Require each clause."""
+        for clause in clauses:
+            self.solver.add_clause(clause)
+            self._literals.extend((*clause, 0))
+
+    def go_deep(self) -> None:
+        """Start afresh on the same clauses, with the engine for a long search. Its slices can run over."""
+        self.solver, self.propagations = Solver(name=DEEP_ENGINE), 0
+        literals = iter(self._literals)
+        for first in literals:
+            self.solver.add_clause([first, *iter(literals.__next__, 0)])
+            self._tick(1)
 
     def solve(self, assumptions: Sequence[int], patience: int | None = None) -> bool | None:
         """Whether the assumptions can all hold; None if that takes more than `patience` propagations."""
-        length, give_up = FIRST_SLICE + 4 * self.solver.nof_vars(), self._counted + (patience or math.inf)
+        length, give_up = FIRST_SLICE + 4 * self.solver.nof_vars(), self.propagations + (patience or math.inf)
         while True:
-            self.solver.prop_budget(int(min(length, give_up - self._counted)))
+            self.solver.prop_budget(int(min(length, give_up - self.propagations)))
             length = min(LONGEST_SLICE, length + length // 8)
             # With this flag PySAT leaves Ctrl-C to Python and releases the interpreter lock.
             answer: bool | None = self.solver.solve_limited(assumptions, expect_interrupt=True)
             done = self.solver.accum_stats()["propagations"]
-            work, self._counted = done - self._counted, done
+            work, self.propagations = done - self.propagations, done
             self._tick(CALL_WORK + len(assumptions) // 10 + work // PROPAGATIONS_PER_STEP)
             if answer is not None or done >= give_up:
                 return answer

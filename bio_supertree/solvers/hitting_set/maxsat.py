@@ -16,6 +16,7 @@ from bio_supertree.solvers.core.sat import Oracle
 
 PATIENCE = 2500  # propagations for each assumption, in a call that only tidies up
 SHORT = 4
+LAST_CORES, HARD_CORE = 4, 3_000_000  # propagations
 RIVALS, SMALL = 4, 20  # other cores are sought when one stands for more literals than this
 
 
@@ -25,9 +26,14 @@ class CoreGuided:
     `cost` is a proven lower bound on that weight at every moment. How hard the last cores are depends
     on the first: so of several it takes the smallest. It tries the newest literals first, or with
     `small_first` those that stand for the fewest.
+
+    The last few cores cost the most, and each is much the same search as the one before. So with `closes_in`
+    it asks for a better model outright: a quicker proof, but no better bound on the way.
     """
 
-    def __init__(self, soft: dict[int, int], tick: Callable[[int], None], small_first: bool) -> None:
+    def __init__(
+        self, soft: dict[int, int], tick: Callable[[int], None], *, small_first: bool, closes_in: bool
+    ) -> None:
         self.oracle = Oracle(tick)
         self._small_first, self._random = small_first, random.Random(0)
         self._size = dict.fromkeys(soft, 1)  # how many of the first literals each one stands for
@@ -37,6 +43,9 @@ class CoreGuided:
         self._level = max(soft.values())  # lighter literals wait until the heavy ones fit
         self._counters: dict[int, tuple[ITotalizer, int]] = {}  # literal: at most so many are false
         self._unrelaxed: list[tuple[list[int], int]] = []
+        self._may_close_in = closes_in and min(soft.values()) == self._level  # it counts, and cannot weigh
+        self._are_cores_hard = False
+        self._rest: ITotalizer | None = None  # counts all that `cost` does not
 
     @property
     def is_at_rest(self) -> bool:
@@ -50,12 +59,22 @@ class CoreGuided:
 
     def step(self, limit: int) -> list[int] | None:
         """Raise `cost`, or return a model. Only models that cost less than `limit` are of interest."""
+        spare = (limit - self.cost - 1) // self._level  # how many more literals may be false
+        if self._may_close_in and self._are_cores_hard and 0 < spare <= LAST_CORES and not self._rest:
+            self.tighten()
+            self._rest = self._count_the_rest(spare)
+            self.oracle.go_deep()
+        if self._rest:
+            return self._close_in(self._rest, limit)
         for literal in [literal for literal, weight in self._soft.items() if self.cost + weight >= limit]:
-            self.oracle.solver.add_clause([literal])
+            self.oracle.add([literal])
             del self._soft[literal]
         wishes = [literal for literal, weight in self._soft.items() if weight >= self._level]
         wishes = sorted(wishes, key=self._size.__getitem__) if self._small_first else wishes[::-1]
-        if self.oracle.solve(wishes):
+        before = self.oracle.propagations
+        is_met = self.oracle.solve(wishes)
+        self._are_cores_hard |= self.oracle.propagations - before > HARD_CORE
+        if is_met:
             model: list[int] = self.oracle.solver.get_model()
             return model
         if core := self._minimise(self.oracle.solver.get_core() or []):
@@ -66,22 +85,42 @@ class CoreGuided:
 
     def tighten(self) -> None:
         """After a model: ask for more, by counting the cores found so far or adding lighter literals."""
-        if not self._unrelaxed:
+        if not self._unrelaxed and not self._may_close_in:
             self._level = max(
                 (weight // 2 + 1 for weight in self._soft.values() if weight < self._level), default=1
             )
         while self._unrelaxed:
             core, weight = self._unrelaxed.pop(0)
-            counter = _off_main_thread(ITotalizer, [-literal for literal in core], 1, self._top)
-            self._top = max(self._top, counter.top_id)
-            self.oracle.solver.append_formula(counter.cnf.clauses)
-            most = 1
+            counter, most = self._count(core), 1
             while (
                 most < len(core)
                 and self.oracle.solve([self._at_most(counter, most)], _patience(len(core))) is False
             ):
                 self.cost, most = self.cost + weight, most + 1
             self._wish(counter, most, weight, sum(map(self._size.__getitem__, core)))
+
+    def _count(self, literals: list[int]) -> ITotalizer:
+        """A counter of those that are false."""
+        counter = _off_main_thread(ITotalizer, [-literal for literal in literals], 1, self._top)
+        self._top = max(self._top, counter.top_id)
+        self.oracle.add(*counter.cnf.clauses)
+        return counter
+
+    def _count_the_rest(self, spare: int) -> ITotalizer:
+        """The soft literals, and those that would follow them as their counters rose."""
+        literals = list(self._soft)
+        for counter, most in [self._counters[each] for each in self._soft if each in self._counters]:
+            literals += [self._at_most(counter, more) for more in range(most + 1, len(counter.lits))[:spare]]
+        return self._count(literals)
+
+    def _close_in(self, rest: ITotalizer, limit: int) -> list[int] | None:
+        spare = (limit - self.cost - 1) // self._level
+        if 0 <= spare < len(rest.lits):
+            self.oracle.add([self._at_most(rest, spare)])
+        if spare >= 0 and self.oracle.solve([]):
+            return list(self.oracle.solver.get_model())
+        self.cost = limit
+        return None
 
     def _minimise(self, core: list[int]) -> list[int]:
         if len(core) <= SHORT and all(self._size[literal] == 1 for literal in core):
@@ -116,7 +155,7 @@ class CoreGuided:
                 counter, most = self._counters[literal]
                 self._wish(counter, most + 1, weight, self._size[literal])
         if len(core) == 1:
-            self.oracle.solver.add_clause([-core[0]])
+            self.oracle.add([-core[0]])
         else:
             self._unrelaxed.append((core, weight))
 
@@ -130,9 +169,7 @@ class CoreGuided:
         if most > counter.ubound:
             _off_main_thread(counter.increase, most, self._top)
             self._top = max(self._top, counter.top_id)
-            self.oracle.solver.append_formula(
-                counter.cnf.clauses[len(counter.cnf.clauses) - counter.nof_new :]
-            )
+            self.oracle.add(*counter.cnf.clauses[len(counter.cnf.clauses) - counter.nof_new :])
         return -int(counter.rhs[most])
 
 

@@ -23,20 +23,28 @@ CHECKING_SHARE = 0.3
 MOST_REMEMBERED = 20_000
 
 
-def solve(forest: Forest, tracker: Tracker, small_first: bool = False, *, listed: bool = True) -> None:
-    """Lower the bound until it meets a valid tree. See `CoreGuided` for `small_first`.
+def solve(
+    forest: Forest,
+    tracker: Tracker,
+    *,
+    listed: bool = True,
+    small_first: bool = False,
+    closes_in: bool = False,
+) -> None:
+    """Lower the bound until it meets a valid tree. See `CoreGuided` for `small_first` and `closes_in`.
 
     Unless `listed`, no conflict is listed in advance, and so no kernel is loaded.
     """
+    soft = {taxon + 1: forest.problem.weights[taxon] for taxon in members(forest.mask)}
     while not tracker.proven:
-        _solve_while_small(forest, tracker, small_first, listed)
+        optimiser = CoreGuided(soft, tracker.tick, small_first=small_first, closes_in=closes_in)
+        _solve_while_small(forest, tracker, _Formula(optimiser, tracker), listed)
 
 
-def _solve_while_small(forest: Forest, tracker: Tracker, small_first: bool, listed: bool) -> None:
+def _solve_while_small(forest: Forest, tracker: Tracker, formula: "_Formula", listed: bool) -> None:
     """Stop if the formula outgrows its allowance. The tracker keeps what was proven."""
     problem = forest.problem
     total = forest.weigh(forest.mask)
-    formula = _Formula(forest, tracker, small_first)
     if listed:
         from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
 
@@ -72,12 +80,8 @@ def _solve_while_small(forest: Forest, tracker: Tracker, small_first: bool, list
 class _Formula:
     """Variable `t + 1` says that taxon `t` stays; later ones, that a class has a taxon that stays."""
 
-    def __init__(self, forest: Forest, tracker: Tracker, small_first: bool) -> None:
-        self._tick = tracker.tick
-        weights = forest.problem.weights
-        self.optimiser = CoreGuided(
-            {taxon + 1: weights[taxon] for taxon in members(forest.mask)}, tracker.tick, small_first
-        )
+    def __init__(self, optimiser: CoreGuided, tracker: Tracker) -> None:
+        self.optimiser, self._tick = optimiser, tracker.tick
         self._variables: dict[int, int] = {}
         self._mask_bytes = 0
 
@@ -89,7 +93,7 @@ class _Formula:
     def forbid(self, conflicts: Iterable[list[int]]) -> None:
         for classes in conflicts:
             self._tick(CLAUSE_WORK)
-            self.optimiser.oracle.solver.add_clause([-self._alive(taxa) for taxa in classes])
+            self.optimiser.oracle.add([-self._alive(taxa) for taxa in classes])
 
     def _alive(self, taxa: int) -> int:
         last = taxa.bit_length() - 1
@@ -106,5 +110,5 @@ class _Formula:
             variable = self._variables[taxa] = self.optimiser.new_variable()
             self._mask_bytes += 100 + last // 7
             for cause in causes:
-                self.optimiser.oracle.solver.add_clause([-cause, variable])
+                self.optimiser.oracle.add([-cause, variable])
         return self._variables[taxa]

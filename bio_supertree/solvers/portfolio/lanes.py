@@ -142,7 +142,7 @@ def find_bounds(problem: Problem, tracker: Tracker) -> None:
     if len(problem.taxa) > MANY_TAXA:
         _TreeFinder(problem, tracker).follow_pairs()
     tracker.solver = "hitting-set"
-    hitting_set.solve(forest, tracker)
+    hitting_set.solve(forest, tracker, closes_in=True)
 
 
 LANES = {"trees": find_trees, "bounds": find_bounds}
