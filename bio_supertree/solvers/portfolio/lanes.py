@@ -19,7 +19,7 @@ from bio_supertree.trees.topology import Topology
 FIRST_TURN = 300_000
 FIRST_CLIMB = 1_800_000  # it needs no list of conflicts, so it comes first
 FEW_KEPT, FEW_TAXA = 25, 200
-NEARLY_DONE = 0.9  # a clique search that has come this far may yet finish
+NEARLY_DONE = 0.95  # a clique search that has come this far may yet finish
 STALLED_TURNS = 4
 STILL_GAINING = 500  # one part in so many
 MANY_TAXA = 2500  # too many to search for roots, or to give MaxSAT all at once
