@@ -1,5 +1,7 @@
 """Each solver forced by name, on inputs where a different one wins each time."""
 
+import warnings
+
 import bio_supertree as bs
 from tests.benchmarks.measure import collection, heading, row
 
@@ -39,7 +41,9 @@ def compare(solvers, cases):
 
 
 def main():
+    warnings.simplefilter("ignore", bs.SupertreeWarning)
     compare(SOLVERS, [(*case, 0) for case in CASES])
+    print()
     compare(OVERRULING_SOLVERS, OVERRULING_CASES)
 
 

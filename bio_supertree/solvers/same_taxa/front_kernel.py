@@ -22,7 +22,8 @@ from bio_supertree.solvers.core.kernels import (
 from bio_supertree.solvers.core.solutions_kernel import weight_of
 from bio_supertree.solvers.same_taxa.paths_kernel import LANES, SIEVE, pair_row
 
-TAXON, SOLUTION, MOST, IS_TIED = range(4)  # a slot; MOST is the heaviest weight up to it
+LONGEST_RUN = 2048  # of trees asked at once
+TAXON, SOLUTION, MOST, IS_TIED, SUSPECT = range(5)  # a slot; MOST is the heaviest weight up to it
 STRICT, WEAK, TIED = range(3)  # rows of `slack`: in which trees a slot may leave at the same level
 
 
@@ -48,27 +49,36 @@ def sift(front: Front, word: int, b: int, slack: int) -> int:
 
 
 @lean
-def passes(far: Grid16, slack: Shorts, ends: Ints, c: int, b: int) -> bool:
-    """Whether `c` leaves the path after `b` in all the trees."""
+def objector(far: Grid16, slack: Shorts, ends: Ints, c: int, b: int) -> int:
+    """A tree in which `c` does not leave the path after `b`; -1 if there is none."""
     root, a = ends[0], ends[1]
     root_c, a_c = np.uint64(pair_row(root, c)), np.uint64(pair_row(a, c))
     root_b, a_b = np.uint64(pair_row(root, b)), np.uint64(pair_row(a, b))
     start, stop = 0, LANES
     while start < far.shape[1]:
-        fails = False
+        last, place = np.int16(0), np.int16(0)
         for tree in range(np.uint64(start), np.uint64(stop)):
             later = np.int16(far[root_c, tree] - far[a_c, tree] + slack[tree])
-            fails |= bool(later <= np.int16(far[root_b, tree] - far[a_b, tree]))
-        if fails:
-            return False
-        start, stop = stop, min(far.shape[1], 8 * stop)
-    return True
+            place = np.int16(place + 1)
+            last = max(last, place if later <= np.int16(far[root_b, tree] - far[a_b, tree]) else np.int16(0))
+        if last:
+            return start + int(last) - 1
+        start, stop = stop, min(far.shape[1], stop + LONGEST_RUN, 8 * stop)
+    return -1
+
+
+@inline
+def _objects(front: Front, tree: int, slack: int, c: int, b: int) -> bool:
+    far, root, a, column = front.far, front.ends[0], front.ends[1], np.uint64(tree)
+    later = far[np.uint64(pair_row(root, c)), column] - far[np.uint64(pair_row(a, c)), column]
+    own = far[np.uint64(pair_row(root, b)), column] - far[np.uint64(pair_row(a, b)), column]
+    return bool(later + front.slack[np.uint64(slack), column] <= own)
 
 
 @inline
 def heaviest(front: Front, count: int, b: int, slack: int, least: int) -> int:
     """The heaviest solution beyond `b` that weighs more than `least`; 0 if there is none."""
-    slots, best = front.slots, 0
+    slots, best, suspect = front.slots, 0, 0
     for word in range((count - 1) >> 6, -1, -1):
         if slots[np.uint64(min(count - 1, 64 * word + 63)), MOST] <= least:
             break
@@ -81,9 +91,18 @@ def heaviest(front: Front, count: int, b: int, slack: int, least: int) -> int:
             is_better = weight_of(slots[slot, SOLUTION]) > least and (
                 slack == STRICT or not slots[slot, IS_TIED]
             )
-            if is_better and (
-                not len(front.far) or passes(front.far, front.slack[slack], front.ends, slots[slot, TAXON], b)
-            ):
+            if is_better and len(front.far):
+                # A tree that has moved one of the two taxa far objects again and again, so ask it first.
+                c = slots[slot, TAXON]
+                if suspect and _objects(front, suspect, slack, c, b):
+                    continue
+                if slots[slot, SUSPECT] and _objects(front, slots[slot, SUSPECT], slack, c, b):
+                    continue
+                tree = objector(front.far, front.slack[slack], front.ends, c, b)
+                if tree >= 0:
+                    suspect = slots[slot, SUSPECT] = tree
+                    continue
+            if is_better:
                 best = slots[slot, SOLUTION]
                 least = weight_of(best)
     return best
@@ -94,6 +113,7 @@ def insert(front: Front, count: int, b: int, solution: int, is_tied: bool) -> No
     """Fill the next slot with a subtree whose top is where `b` leaves the path."""
     slots, word, mark = front.slots, np.uint64(count >> 6), bit(count)
     slots[count, TAXON], slots[count, SOLUTION], slots[count, IS_TIED] = b, solution, is_tied
+    slots[count, SUSPECT] = 0
     slots[count, MOST] = max(weight_of(solution), slots[count - 1, MOST] if count else 0)
     for tree in range(np.uint64(SIEVE)):
         if not count & 63:

@@ -14,7 +14,7 @@ import numpy as np
 
 from bio_supertree.solvers.core.kernels import Cube16, Grid, Grid32, Ints, bit, lean, trailing_zeros
 from bio_supertree.solvers.core.solutions_kernel import or_joined, weight_of
-from bio_supertree.solvers.same_taxa.front_kernel import SOLUTION, TAXON, TIED, Front, passes, sift
+from bio_supertree.solvers.same_taxa.front_kernel import SOLUTION, TAXON, TIED, Front, objector, sift
 from bio_supertree.solvers.same_taxa.paths_kernel import SIEVE, pair_row
 
 VALUE, NEXT, TAKEN = range(3)  # a variant: its solution, the next one or 0, and the words of its bits
@@ -129,7 +129,7 @@ def list_variants(front: Front, count: int, soft: Soft, b: int, lone: int) -> bo
                 shared |= at_hand[2, word] & at_hand[1, word]
             if not shared and (
                 not len(front.far)
-                or passes(front.far, front.slack[TIED], front.ends, front.slots[slot, TAXON], b)
+                or objector(front.far, front.slack[TIED], front.ends, front.slots[slot, TAXON], b) < 0
             ):
                 has_room &= _offer(soft, a, b, front.slots[slot, SOLUTION])
     return has_room

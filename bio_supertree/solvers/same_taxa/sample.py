@@ -140,7 +140,7 @@ class Sample:
             np.empty((SIEVE, size), np.int16),
             far,
             slack,
-            np.empty((slots, 4), np.int64),
+            np.empty((slots, 5), np.int64),
             beyond,
         )
         variants = np.empty(
