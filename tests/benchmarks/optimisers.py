@@ -5,6 +5,7 @@ Needs ``pip install ortools highspy``; a library that is absent is reported as m
 
 import math
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from importlib import metadata
@@ -88,7 +89,8 @@ def with_highspy(clauses, taxa, variables):
         solver.addRow(1 - signs.count(-1), math.inf, len(clause), [abs(v) - 1 for v in clause], signs)
     solver.run()
     info = solver.getInfo()
-    return round(-info.objective_function_value), math.floor(1e-6 - info.mip_dual_bound)
+    # Either is infinite if time runs out before it has one.
+    return round(max(0, -info.objective_function_value)), math.floor(min(taxa, 1e-6 - info.mip_dual_bound))
 
 
 LIBRARIES = {"python-sat": with_pysat, "ortools": with_ortools, "highspy": with_highspy}
@@ -108,6 +110,7 @@ def megabytes(library):
 
 
 def main():
+    warnings.simplefilter("ignore", bs.SupertreeWarning)
     heading("Input", *LIBRARIES)
     for name, method, rooted in CASES:
         part = Reduction(Study(bs.read_trees(collection(name)), method, rooted).problem).parts[-1]
