@@ -198,7 +198,7 @@ def test_a_named_encoding():
     ("limit", "data"),
     [
         ("FILE_BYTES", b" " * 101),
-        ("FILE_BYTES", gzip.compress(b" " * 10_000)),
+        ("FILE_BYTES", gzip.compress(b" " * 10_000, mtime=0)),
         ("DEPTH", b"(" * 200),
         ("DEPTH", b"<phyloxml><phylogeny>" + b"<clade>" * 200),
         ("TIPS_IN_TREE", b"(" + b"a," * 200),
