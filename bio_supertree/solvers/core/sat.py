@@ -15,20 +15,22 @@ CALL_WORK = 10
 class Oracle:
     """Wraps a PySAT solver so that every call runs in slices."""
 
-    def __init__(self, tick: Callable[[int], None]) -> None:
+    def __init__(self, tick: Callable[[int], None], may_go_deep: bool = False) -> None:
         self.solver = Solver(name=QUICK_ENGINE)
         self._tick = tick
         self.propagations = 0
-        self._literals = array("i")  # of all clauses, each ended by 0
+        self._literals = array("i") if may_go_deep else None  # of all clauses, each ended by 0
 
     def add(self, *clauses: Sequence[int]) -> None:
         """Require each clause."""
         for clause in clauses:
             self.solver.add_clause(clause)
-            self._literals.extend((*clause, 0))
+            if self._literals is not None:
+                self._literals.extend((*clause, 0))
 
     def go_deep(self) -> None:
         """Start afresh on the same clauses, with the engine for a long search. Its slices can run over."""
+        assert self._literals is not None, "the clauses were not kept"
         self.solver, self.propagations = Solver(name=DEEP_ENGINE), 0
         literals = iter(self._literals)
         for first in literals:

@@ -16,7 +16,8 @@ from bio_supertree.solvers.core.sat import Oracle
 
 PATIENCE = 2500  # propagations for each assumption, in a call that only tidies up
 SHORT = 4
-LAST_CORES, HARD_CORE = 4, 3_000_000  # propagations
+LAST_CORES = 4
+HARD_CORE = 3_000_000  # propagations
 RIVALS, SMALL = 4, 20  # other cores are sought when one stands for more literals than this
 
 
@@ -34,7 +35,9 @@ class CoreGuided:
     def __init__(
         self, soft: dict[int, int], tick: Callable[[int], None], *, small_first: bool, closes_in: bool
     ) -> None:
-        self.oracle = Oracle(tick)
+        self._unit = min(soft.values())
+        self._may_close_in = closes_in and self._unit == max(soft.values())  # it counts, and cannot weigh
+        self.oracle = Oracle(tick, may_go_deep=self._may_close_in)
         self._small_first, self._random = small_first, random.Random(0)
         self._size = dict.fromkeys(soft, 1)  # how many of the first literals each one stands for
         self.cost = 0
@@ -43,7 +46,6 @@ class CoreGuided:
         self._level = max(soft.values())  # lighter literals wait until the heavy ones fit
         self._counters: dict[int, tuple[ITotalizer, int]] = {}  # literal: at most so many are false
         self._unrelaxed: list[tuple[list[int], int]] = []
-        self._may_close_in = closes_in and min(soft.values()) == self._level  # it counts, and cannot weigh
         self._are_cores_hard = False
         self._rest: ITotalizer | None = None  # counts all that `cost` does not
 
@@ -59,7 +61,7 @@ class CoreGuided:
 
     def step(self, limit: int) -> list[int] | None:
         """Raise `cost`, or return a model. Only models that cost less than `limit` are of interest."""
-        spare = (limit - self.cost - 1) // self._level  # how many more literals may be false
+        spare = self._spare(limit)
         if self._may_close_in and self._are_cores_hard and 0 < spare <= LAST_CORES and not self._rest:
             self.tighten()
             self._rest = self._count_the_rest(spare)
@@ -85,7 +87,7 @@ class CoreGuided:
 
     def tighten(self) -> None:
         """After a model: ask for more, by counting the cores found so far or adding lighter literals."""
-        if not self._unrelaxed and not self._may_close_in:
+        if not self._unrelaxed:
             self._level = max(
                 (weight // 2 + 1 for weight in self._soft.values() if weight < self._level), default=1
             )
@@ -98,6 +100,10 @@ class CoreGuided:
             ):
                 self.cost, most = self.cost + weight, most + 1
             self._wish(counter, most, weight, sum(map(self._size.__getitem__, core)))
+
+    def _spare(self, limit: int) -> int:
+        """How many more literals may be false, if all weigh the same."""
+        return (limit - self.cost - 1) // self._unit
 
     def _count(self, literals: list[int]) -> ITotalizer:
         """A counter of those that are false."""
@@ -114,7 +120,7 @@ class CoreGuided:
         return self._count(literals)
 
     def _close_in(self, rest: ITotalizer, limit: int) -> list[int] | None:
-        spare = (limit - self.cost - 1) // self._level
+        spare = self._spare(limit)
         if 0 <= spare < len(rest.lits):
             self.oracle.add([self._at_most(rest, spare)])
         if spare >= 0 and self.oracle.solve([]):

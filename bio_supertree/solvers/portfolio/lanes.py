@@ -1,6 +1,7 @@
 """What each of the portfolio's two lanes does: one mostly finds trees, the other mostly bounds."""
 
 import random
+from collections.abc import Iterable
 from dataclasses import replace
 
 from bio_supertree.solvers.cliques import solver as cliques
@@ -26,15 +27,13 @@ MANY_TAXA = 2500  # too many to search for roots, or to give MaxSAT all at once
 FIRST_ROUNDS = 32
 WORK_PER_TAXON = 200
 
-Trees = tuple[Topology[int], ...]
-
 
 class _TreeFinder:
     """Takes ever longer turns at each way to find a better tree."""
 
-    def __init__(self, problem: Problem, tracker: Tracker) -> None:
-        self._problem, self._tracker, self.forest = problem, tracker, Forest(problem)
-        self._climber = Climber(problem, tracker)
+    def __init__(self, forest: Forest, tracker: Tracker) -> None:
+        self._problem, self._tracker, self.forest = forest.problem, tracker, forest
+        self._climber = Climber(forest.problem, tracker)
         self._search = Search(self.forest)
         self._free: Neighbourhood | None = None
         self._has_tried_given_roots = False
@@ -61,6 +60,8 @@ class _TreeFinder:
     def follow_pairs(self) -> None:
         """Lower the bound by pairs of trees, and now and then search from the taxa that they favour."""
         problem, tracker = self._problem, self._tracker
+        if tracker.proven:
+            return
         tracker.solver = "portfolio"
         pairs, rounds, is_promising = PairBound(self.forest, tracker), FIRST_ROUNDS, True
         while is_promising and not tracker.proven:
@@ -71,16 +72,19 @@ class _TreeFinder:
             elif problem.rooted and not tracker.proven:
                 self._anneal(WORK_PER_TAXON * len(problem.taxa), favourites)
 
-    def _roots_for(self, taxa: int) -> Trees:
+    def _roots_for(self, taxa: int) -> Forest:
         """Those given, or those that the best tree suggests: whichever cost fewer of these taxa."""
 
-        def weight_kept(trees: Trees) -> int:
-            forest = Forest(replace(self._problem, trees=trees, rooted=True))
+        def weight_kept(forest: Forest) -> int:
             roots = [tree.as_given() for tree in forest.trees]
             return forest.weigh(sweep(forest, roots, taxa, self._tracker.tick)[0])
 
         given = self._problem.trees
-        return max(given, tuple(map(Guide(self._tracker.tree).root, given)), key=weight_kept)
+        guided = map(Guide(self._tracker.tree).root, given)
+        return max(self._rooted(given), self._rooted(guided), key=weight_kept)
+
+    def _rooted(self, trees: Iterable[Topology[int]]) -> Forest:
+        return Forest(replace(self._problem, trees=tuple(trees), rooted=True))
 
     def _anneal(self, work: int, start: int = 0) -> None:
         self._free = self._free or Neighbourhood(self.forest, self._tracker)
@@ -90,20 +94,21 @@ class _TreeFinder:
         """What is valid for some roots is valid anyway, and far quicker to check."""
         return not (self._problem.rooted or self._tracker.proven or self.is_small())
 
-    def _next_roots(self) -> Trees:
+    def _next_roots(self) -> Forest:
         """First those given. Then the best tree hangs from one taxon after another, and says where they are.
 
         The inputs that have that taxon lose nothing by it.
         """
         if not self._has_tried_given_roots:
             self._has_tried_given_roots = True
-            return self._problem.trees
+            return self._rooted(self._problem.trees)
         best = self._tracker.tree
-        return tuple(map(Guide(best.hang_from(self._random.choice(best.taxa))).root, self._problem.trees))
+        guide = Guide(best.hang_from(self._random.choice(best.taxa)))
+        return self._rooted(map(guide.root, self._problem.trees))
 
-    def _with_fixed_roots(self, trees: Trees, start: int = 0) -> None:
+    def _with_fixed_roots(self, forest: Forest, start: int = 0) -> None:
         problem, tracker = self._problem, self._tracker
-        fixed = Neighbourhood(Forest(replace(problem, trees=trees, rooted=True)), tracker)
+        fixed = Neighbourhood(forest, tracker)
         work, before = max(FIRST_TURN, WORK_PER_TAXON * len(problem.taxa)), 0
         while tracker.weight * STILL_GAINING > before * (STILL_GAINING + 1):
             before = tracker.weight
@@ -114,7 +119,7 @@ class _TreeFinder:
 
 def find_trees(problem: Problem, tracker: Tracker) -> None:
     """When no turn gets anywhere, join the other lane's effort."""
-    finder, turn, stalled = _TreeFinder(problem, tracker), FIRST_TURN, 0
+    finder, turn, stalled = _TreeFinder(Forest(problem), tracker), FIRST_TURN, 0
     is_large = len(problem.taxa) > MANY_TAXA
     never_stop = is_large or len(problem.trees) <= FEW_TREES
     while not tracker.proven and (never_stop or stalled < STALLED_TURNS - finder.is_small()):
@@ -140,7 +145,7 @@ def find_bounds(problem: Problem, tracker: Tracker) -> None:
             dolls.search(turn)
             turn *= 2
     if len(problem.taxa) > MANY_TAXA:
-        _TreeFinder(problem, tracker).follow_pairs()
+        _TreeFinder(forest, tracker).follow_pairs()
     tracker.solver = "hitting-set"
     hitting_set.solve(forest, tracker, closes_in=True)
 
