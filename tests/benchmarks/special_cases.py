@@ -155,7 +155,8 @@ def distances(folder):
         theirs = None
         if has_phangorn():
             theirs, size = phangorn(folder, trees[:2], rooted)
-            assert size <= len(trees[0].taxa) - matrix[0, 1]  # unrooted, phangorn can fall short
+            kept = len(trees[0].taxa) - matrix[0, 1]
+            assert size == kept if rooted else size <= kept  # unrooted, phangorn can fall short
         title = f"Distances of flu_h3n2_beast, {'rooted' if rooted else 'unrooted'}, for each pair"
         compare(title, seconds / math.comb(len(trees), 2), "phangorn", theirs)
 

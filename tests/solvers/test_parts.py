@@ -169,7 +169,11 @@ def test_folding_pairs_brackets_the_optimum(rooted):
 
 
 @all_four
-def test_each_lane_alone_when_the_problem_counts_as_large(method, rooted, monkeypatch):
+@pytest.mark.parametrize("climbs", [True, False])
+def test_each_lane_alone_when_the_problem_counts_as_large(method, rooted, climbs, monkeypatch):
+    if not climbs:  # unrooted, the roots are then fixed in turn
+        monkeypatch.setattr(lanes, "FEW_KEPT", 0)
+        monkeypatch.setattr(lanes, "FEW_TAXA", 0)
     monkeypatch.setattr(lanes, "MANY_TAXA", 0)
     monkeypatch.setattr(lanes, "FIRST_ROUNDS", 3)
     monkeypatch.setattr(lanes, "FIRST_TURN", 10)
