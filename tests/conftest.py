@@ -1,4 +1,5 @@
 import signal
+import threading
 
 import pytest
 
@@ -15,3 +16,11 @@ def compiled_kernels(monkeypatch):
 def ctrl_c_works():
     """A shell starts its background jobs with Ctrl-C ignored."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True)
+def no_work_left_behind():
+    """A compile that Ctrl-C left running would stop the next test's clock, and catch its warnings."""
+    yield
+    while busy := [each for each in threading.enumerate() if each.name.startswith("bio_supertree")]:
+        busy[0].join()

@@ -10,6 +10,7 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextlib import nullcontext
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -50,7 +51,10 @@ def load(function: Function, tick: Callable[[], None], plain_seconds: float = ma
         ):
             _plain_seconds += plain_seconds + POLL_SECONDS
             return clock.stopped()(_plain(function))  # it stands in for a compile
-        run(tick, lambda halt: _fetch(function))
+        # With the clock stopped first, time is up either now or not until the compile has ended.
+        with nullcontext() if Entry(function).read() else clock.stopped():
+            tick()
+            run(tick, lambda halt: _fetch(function))
     return cast(Function, _loaded[function])
 
 

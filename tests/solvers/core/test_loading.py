@@ -112,6 +112,16 @@ def test_the_time_limit_does_not_run_during_a_compile():
     assert tracker.deadline >= before + 0.009
 
 
+@pytest.mark.parametrize("solver", bs.solver_names("masp"))
+def test_a_run_that_is_out_of_time_starts_no_compile(solver, tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(loading, "_loaded", {})
+    monkeypatch.setattr(loading, "_fetch", started.append)
+    assert not bs.supertree(related_collection(random.Random(0), 2, 12), "masp", True, solver, 0).optimal
+    assert not started
+
+
 def test_ctrl_c_during_a_compile(tmp_path):
     bs.write_trees(related_collection(random.Random(0), 2, 20_000), tmp_path / "pair.nwk")
     line = [sys.executable, "-m", "bio_supertree", "masp", tmp_path / "pair.nwk", "--unrooted"]
