@@ -1,5 +1,6 @@
 """The clock that time limits run on. It stands still while a kernel is being compiled."""
 
+import os
 import threading
 import time
 from collections.abc import Iterator
@@ -37,14 +38,26 @@ def is_stopped() -> bool:
 @contextmanager
 def stopped() -> Iterator[None]:
     """Charge the time in this block to no time limit."""
+    process = os.getpid()
     _hold(1)
     try:
         yield
     finally:
-        _hold(-1)
+        if os.getpid() == process:
+            _hold(-1)
 
 
 def _hold(change: int) -> None:
     global _state
     with _lock:
         _state = _State(_state.holders + change, now(), lag())
+
+
+def _restart() -> None:
+    """The threads that stopped the clock are not in a forked child, and would never start it again."""
+    global _state, _lock
+    _state, _lock = _State(0, now(), lag()), threading.Lock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_restart)

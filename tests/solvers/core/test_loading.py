@@ -35,7 +35,7 @@ from bio_supertree.trees import clock
 from toy.tiny_kernel import double
 
 threading.Thread(target=loading.load, args=(double, lambda: None)).start()
-while not clock.is_stopped():
+while not loading._loading.locked():
     time.sleep(0.001)
 if not os.fork():
     import numba
