@@ -24,6 +24,7 @@ def supertree_solvers() -> list[Solver]:
         "auto": auto.auto,
         "search": auto.search,
         "hitting-set": auto.hitting_set,
+        "nested": auto.nested,
         "cliques": auto.cliques,
         "portfolio": auto.portfolio,
         "two-trees": auto.for_two_trees,

@@ -22,6 +22,7 @@ KERNEL_TREES = 10
 TRIAL_WORK, SHORT_TRIAL_WORK = 300_000, 100_000
 TRIAL_WORK_PER_TAXON = 200
 SMALL_TIPS, SMALL_WORK = 1000, 2_000_000  # the same for the hitting set, without its kernels
+HITTING_WORK = 2_000_000  # and with them, before the nested groups
 REGION_TAXA = 150
 HUGE_TAXA = 20_000
 
@@ -62,6 +63,21 @@ def hitting_set(problem: Problem, tracker: Tracker) -> None:
     from bio_supertree.solvers.hitting_set.solver import solve
 
     in_parts(problem, tracker, _greedily, lambda part, side: solve(Forest(part), side))
+
+
+def nested(problem: Problem, tracker: Tracker) -> None:
+    """The solver of nested groups alone."""
+    from bio_supertree.solvers.nested import solver
+
+    def solve(part: Problem, side: Tracker) -> None:
+        if not solver.suits(part, side):
+            raise InputError(
+                "the solver 'nested' does not apply: it takes weights only if they are small multiples "
+                "of one unit; use solver='auto'"
+            )
+        solver.solve(Forest(part), side)
+
+    in_parts(problem, tracker, _greedily, solve)
 
 
 def cliques(problem: Problem, tracker: Tracker) -> None:
@@ -171,11 +187,23 @@ def _thoroughly(problem: Problem, tracker: Tracker, in_one_process: bool = False
     if tracker.proven:
         return
     if in_one_process:
-        from bio_supertree.solvers.hitting_set.solver import solve
-
-        solve(Forest(problem), tracker)
+        _by_clauses(problem, tracker)
     else:
         from bio_supertree.solvers.portfolio.race import race
 
         tracker.solver = "portfolio"
         race(problem, tracker)
+
+
+def _by_clauses(problem: Problem, tracker: Tracker) -> None:
+    """The hitting set starts sooner, and the nested groups go further."""
+    from bio_supertree.solvers.hitting_set.solver import solve
+
+    forest = Forest(problem)
+    with for_a_while(tracker, HITTING_WORK) as side:
+        solve(forest, side)
+    if tracker.proven:
+        return
+    from bio_supertree.solvers.nested import solver
+
+    (solver.solve if solver.suits(problem, tracker) else solve)(forest, tracker)

@@ -49,8 +49,8 @@ def with_pysat(clauses, taxa, variables):
         if time.monotonic() > deadline:
             raise Stop
 
-    optimiser = CoreGuided(dict.fromkeys(range(1, taxa + 1), 1), tick, small_first=False, closes_in=False)
-    while optimiser.new_variable() < variables:
+    optimiser = CoreGuided(dict.fromkeys(range(1, taxa + 1), 1), tick)
+    while optimiser.oracle.new_variable() < variables:
         pass
     optimiser.oracle.add(*clauses)
     fewest = taxa

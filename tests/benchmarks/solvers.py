@@ -6,7 +6,7 @@ import bio_supertree as bs
 from tests.benchmarks.measure import collection, heading, row
 
 SECONDS = 10
-SOLVERS = "search", "hitting-set", "cliques", "two-trees", "same-taxa", "portfolio"
+SOLVERS = "search", "hitting-set", "nested", "cliques", "two-trees", "same-taxa", "portfolio"
 CASES = [
     ("wol_10k", "mcsp", True),
     ("primates_vos", "mcsp", True),

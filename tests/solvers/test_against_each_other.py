@@ -33,7 +33,7 @@ def test_unequal_taxa(method, rooted):
     for seed in range(12):
         rng = random.Random(seed)
         trees = related_collection(rng, rng.randint(3, 4), rng.randint(20, 60), share=0.75, collapse=0.15)
-        agree(trees, method, rooted, ["search", "hitting-set"], rng)
+        agree(trees, method, rooted, ["search", "hitting-set", "nested"], rng)
 
 
 @all_four

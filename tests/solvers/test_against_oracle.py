@@ -26,7 +26,7 @@ def test_general_solvers(method, rooted):
     for seed in range(100):
         rng = random.Random(seed)
         trees = small_collection(rng, most_taxa=8 if seed % 3 == 0 else 7)
-        check(trees, method, rooted, ["auto", "search", "hitting-set", "cliques"], rng)
+        check(trees, method, rooted, ["auto", "search", "hitting-set", "nested", "cliques"], rng)
 
 
 @all_four
@@ -38,7 +38,7 @@ def test_many_tiny_trees(method, rooted):
         text = [
             random_newick(rng, rng.sample(labels(7), size), polytomies=0.15) for _ in range(rng.randint(4, 7))
         ]
-        check(parse("".join(text)), method, rooted, ["search", "hitting-set", "cliques"], rng)
+        check(parse("".join(text)), method, rooted, ["search", "hitting-set", "nested", "cliques"], rng)
 
 
 @all_four

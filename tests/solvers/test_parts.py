@@ -9,14 +9,14 @@ import pytest
 
 import bio_supertree as bs
 from bio_supertree.solvers import auto
-from bio_supertree.solvers.core import greedy
+from bio_supertree.solvers.core import conflict_clauses, greedy
 from bio_supertree.solvers.core import solutions_kernel as solutions
 from bio_supertree.solvers.core.blocks import build
+from bio_supertree.solvers.core.closure import closure_of
 from bio_supertree.solvers.core.forest import Forest, mask_of, members
 from bio_supertree.solvers.core.parts import unconstrained
 from bio_supertree.solvers.core.reductions import Reduction
 from bio_supertree.solvers.core.validity import Checker
-from bio_supertree.solvers.hitting_set import maxsat
 from bio_supertree.solvers.hitting_set import solver as hitting_set
 from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
 from bio_supertree.solvers.portfolio import lanes
@@ -81,10 +81,26 @@ def test_pairwise_cuts_are_true_and_complete(method, rooted):
     assert cuts
 
 
+@pytest.mark.parametrize("method", ["masp", "mcsp"])
+def test_the_closure_finds_true_conflicts_that_no_pair_of_trees_shows(method):
+    beyond_pairs = 0
+    for problem in problems(method, rooted=False, count=120):
+        forest = Forest(problem)
+        closure, pairwise = closure_of(forest, no_clock), pairwise_conflicts(problem, no_clock)
+        for alive in (forest.mask, *(forest.mask ^ 1 << taxon for taxon in sorted(problem.taxa)[:2])):
+            found = closure(alive)
+            for classes in found[-3:]:
+                assert all(taxa & alive for taxa in classes)
+                assert_true_conflict(problem, classes)
+            beyond_pairs += bool(found) and not any(all(map(alive.__and__, each)) for each in pairwise)
+    assert beyond_pairs > 10
+
+
 @all_four
 def test_the_checker_is_exact_and_its_conflicts_are_true(method, rooted):
-    for problem in problems(method, rooted):
-        checker, rng = Checker(Forest(problem), no_clock), random.Random(0)
+    for number, problem in enumerate(problems(method, rooted)):
+        forest, rng = Forest(problem), random.Random(0)
+        checker = Checker(forest, no_clock, None if number % 3 else closure_of(forest, no_clock))
         for size in (len(problem.taxa), len(problem.taxa) - 1, len(problem.taxa) - 1):
             taxa = rng.sample(sorted(problem.taxa), size)
             kept, roots, conflicts = checker.repair(mask_of(taxa))
@@ -131,29 +147,11 @@ def test_the_pair_bound_holds_with_weights_and_polytomies(method, rooted, heavie
 
 @all_four
 def test_the_hitting_set_survives_starting_again(method, rooted, monkeypatch):
-    monkeypatch.setattr(hitting_set, "LEARNT_BYTES", 15_000)
+    monkeypatch.setattr(conflict_clauses, "LEARNT_BYTES", 15_000)
     for problem in problems(method, rooted, count=10):
         tracker = bs.Tracker(problem)
         hitting_set.solve(Forest(problem), tracker, small_first=True)
         assert tracker.weight == tracker.bound == optimum(problem)
-
-
-@all_four
-@pytest.mark.parametrize("weight", [1, 3])
-def test_closing_in_on_the_optimum(method, rooted, weight, monkeypatch):
-    monkeypatch.setattr(maxsat, "HARD_CORE", -1)
-    for seed in range(15):
-        rng = random.Random(seed)
-        monkeypatch.setattr(maxsat, "LAST_CORES", 1 + seed % 5)
-        trees = parse("".join(random_newick(rng, rng.sample(labels(16), 13), 0.2) for _ in range(3)))
-        [problem] = Reduction(Study(trees, method, rooted).problem).parts
-        problem = replace(problem, weights=(weight,) * len(problem.weights))
-        exact, tracker = bs.Tracker(problem), bs.Tracker(problem)
-        auto.search(problem, exact)
-        tracker.offer(exact.tree.restrict(set(exact.tree.taxa[seed % 3 :])))
-        hitting_set.solve(Forest(problem), tracker, closes_in=True)
-        assert is_valid(problem, tracker.tree)
-        assert tracker.weight == tracker.bound == exact.weight
 
 
 @pytest.mark.parametrize("rooted", [True, False])

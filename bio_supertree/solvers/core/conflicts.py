@@ -7,7 +7,7 @@ Any a with b and any c is invalid, so the classes are {a1,a2}, {b} and {c1,c2}. 
 mends nothing: one class must go entirely.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -58,6 +58,12 @@ def find_conflict(
     weigh = views[0].top.tree.forest.weigh
     views = sorted(views, key=lambda view: -view.live.bit_count())
     return _between_two(views, weigh, tick, enough) or _among_many(views, block, weigh, tick)
+
+
+def without_supersets(classes: Iterable[int]) -> list[int]:
+    """A class is alive whenever a subset of it is, so it adds nothing to a conflict."""
+    ordered = sorted(classes, key=lambda taxa: (taxa.bit_count(), taxa))
+    return [taxa for at, taxa in enumerate(ordered) if all(other & ~taxa for other in ordered[:at])]
 
 
 def shrink(items: list[Item], holds: Callable[[list[Item]], object]) -> list[Item]:

@@ -5,6 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bio_supertree.solvers.core.kernels import Grid, Ints
 from bio_supertree.trees.topology import Topology
@@ -17,6 +18,12 @@ class Packed(NamedTuple):
     tips: Ints
     spans: Grid
     clades: Ints
+
+
+def flags_of(mask: int, count: int) -> NDArray[np.uint8]:
+    """For each of the first taxa, whether the mask has it."""
+    packed = np.frombuffer(mask.to_bytes(count // 8 + 1, "little"), np.uint8)
+    return np.unpackbits(packed, count=count, bitorder="little")
 
 
 def spans_of(*trees: Topology[int]) -> Grid:

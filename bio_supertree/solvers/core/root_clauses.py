@@ -10,7 +10,7 @@ from operator import and_
 
 from pysat.formula import IDPool
 
-from bio_supertree.solvers.core.conflicts import Conflict
+from bio_supertree.solvers.core.conflicts import Conflict, without_supersets
 from bio_supertree.solvers.core.forest import MaskTree, Subtree
 from bio_supertree.solvers.core.sat import Oracle
 
@@ -81,9 +81,7 @@ class RootClauses:
         classes = [self._classes[variable] for variable in core if variable not in witnesses]
         if seen_from := [witnesses[variable] for variable in core if variable in witnesses]:
             classes.append(reduce(and_, seen_from))
-        classes.sort(key=int.bit_count)
-        # A class is alive whenever a subset of it is, so it adds nothing.
-        return [taxa for at, taxa in enumerate(classes) if all(other & ~taxa for other in classes[:at])]
+        return without_supersets(classes)
 
     def _describe(self, tree: MaskTree) -> None:
         roots = self._roots[tree] = {}

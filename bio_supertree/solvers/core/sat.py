@@ -1,41 +1,34 @@
 """A SAT solver that stops for the clock, and counts its work the same on every run."""
 
 import math
-from array import array
 from collections.abc import Callable, Sequence
 
 from pysat.solvers import Solver
 
-QUICK_ENGINE, DEEP_ENGINE = "minisat22", "glucose42"  # for many short calls, and for one long one
+QUICK_ENGINE, DEEP_ENGINE = "minisat22", "glucose42"  # for many short calls, and for some long ones
 FIRST_SLICE, LONGEST_SLICE = 300_000, 2_000_000  # propagations between two looks at the clock
-PROPAGATIONS_PER_STEP = 14
+PROPAGATIONS_PER_STEP = {QUICK_ENGINE: 14, DEEP_ENGINE: 5}
 CALL_WORK = 10
 
 
 class Oracle:
     """Wraps a PySAT solver so that every call runs in slices."""
 
-    def __init__(self, tick: Callable[[int], None], may_go_deep: bool = False) -> None:
-        self.solver = Solver(name=QUICK_ENGINE)
-        self._tick = tick
-        self.propagations = 0
-        self._literals = array("i") if may_go_deep else None  # of all clauses, each ended by 0
+    def __init__(self, tick: Callable[[int], None], engine: str = QUICK_ENGINE, top: int = 0) -> None:
+        """The variables up to `top` are the caller's own."""
+        self.solver = Solver(name=engine)
+        self.tick, self.top = tick, top
+        self.propagations, self._pace = 0, PROPAGATIONS_PER_STEP[engine]
+
+    def new_variable(self) -> int:
+        """A variable that is not in use."""
+        self.top += 1
+        return self.top
 
     def add(self, *clauses: Sequence[int]) -> None:
         """Require each clause."""
         for clause in clauses:
             self.solver.add_clause(clause)
-            if self._literals is not None:
-                self._literals.extend((*clause, 0))
-
-    def go_deep(self) -> None:
-        """Start afresh on the same clauses, with the engine for a long search. Its slices can run over."""
-        assert self._literals is not None, "the clauses were not kept"
-        self.solver, self.propagations = Solver(name=DEEP_ENGINE), 0
-        literals = iter(self._literals)
-        for first in literals:
-            self.solver.add_clause([first, *iter(literals.__next__, 0)])
-            self._tick(1)
 
     def solve(self, assumptions: Sequence[int], patience: int | None = None) -> bool | None:
         """Whether the assumptions can all hold; None if that takes more than `patience` propagations."""
@@ -47,7 +40,7 @@ class Oracle:
             answer: bool | None = self.solver.solve_limited(assumptions, expect_interrupt=True)
             done = self.solver.accum_stats()["propagations"]
             work, self.propagations = done - self.propagations, done
-            self._tick(CALL_WORK + len(assumptions) // 10 + work // PROPAGATIONS_PER_STEP)
+            self.tick(CALL_WORK + len(assumptions) // 10 + work // self._pace)
             if answer is not None or done >= give_up:
                 return answer
 

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 PLACING_WORK = 3
 
+Screen = Callable[[int], list[list[int]]]  # some conflicts among these taxa; it may miss any
+
 
 class Repair(NamedTuple):
     """A valid subset, roots that suit it, and the conflicts that cost the other taxa."""
@@ -40,8 +42,9 @@ class Repair(NamedTuple):
 class Checker:
     """Checks one set after another, starting from the roots that suited the last."""
 
-    def __init__(self, forest: Forest, tick: Callable[[int], None]) -> None:
-        self.forest, self._tick = forest, tick
+    def __init__(self, forest: Forest, tick: Callable[[int], None], screen: Screen | None = None) -> None:
+        """A `screen` spares the search for roots the conflicts that it finds."""
+        self.forest, self._tick, self._screen = forest, tick, screen
         self._work = 0
         self._anchor = -1
         self._positions: dict[MaskTree, int] = {}
@@ -73,6 +76,10 @@ class Checker:
 
     def _repair_unrooted(self, alive: int, until: float) -> Repair:
         found: list[list[int]] = []
+        while self._screen and (evident := self._screen(alive)):
+            found += evident
+            for classes in evident:
+                alive = self._without_lightest(classes, alive) if all(map(alive.__and__, classes)) else alive
         while trees := self.forest.informative(alive):
             if self._work > until:
                 return Repair(0, [], found)
@@ -149,5 +156,5 @@ class Checker:
         """Spare the anchor if possible, since every root found so far depends on it."""
         return alive ^ min(
             (taxa & alive for taxa in classes),
-            key=lambda taxa: (taxa >> self._anchor & 1, self.forest.weigh(taxa)),
+            key=lambda taxa: (self._anchor >= 0 and taxa >> self._anchor & 1, self.forest.weigh(taxa)),
         )

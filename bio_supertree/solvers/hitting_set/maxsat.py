@@ -16,8 +16,6 @@ from bio_supertree.solvers.core.sat import Oracle
 
 PATIENCE = 2500  # propagations for each assumption, in a call that only tidies up
 SHORT = 4
-LAST_CORES = 4
-HARD_CORE = 3_000_000  # propagations
 RIVALS, SMALL = 4, 20  # other cores are sought when one stands for more literals than this
 
 
@@ -27,56 +25,31 @@ class CoreGuided:
     `cost` is a proven lower bound on that weight at every moment. How hard the last cores are depends
     on the first: so of several it takes the smallest. It tries the newest literals first, or with
     `small_first` those that stand for the fewest.
-
-    The last few cores cost the most, and each is much the same search as the one before. So with `closes_in`
-    it asks for a better model outright: a quicker proof, but no better bound on the way.
     """
 
-    def __init__(
-        self, soft: dict[int, int], tick: Callable[[int], None], *, small_first: bool, closes_in: bool
-    ) -> None:
-        self._unit = min(soft.values())
-        self._may_close_in = closes_in and self._unit == max(soft.values())  # it counts, and cannot weigh
-        self.oracle = Oracle(tick, may_go_deep=self._may_close_in)
+    def __init__(self, soft: dict[int, int], tick: Callable[[int], None], small_first: bool = False) -> None:
+        self.oracle = Oracle(tick, top=max(soft))
         self._small_first, self._random = small_first, random.Random(0)
         self._size = dict.fromkeys(soft, 1)  # how many of the first literals each one stands for
         self.cost = 0
         self._soft = dict(soft)
-        self._top = max(soft)
         self._level = max(soft.values())  # lighter literals wait until the heavy ones fit
         self._counters: dict[int, tuple[ITotalizer, int]] = {}  # literal: at most so many are false
         self._unrelaxed: list[tuple[list[int], int]] = []
-        self._are_cores_hard = False
-        self._rest: ITotalizer | None = None  # counts all that `cost` does not
 
     @property
     def is_at_rest(self) -> bool:
         """Whether every core found so far is counted, so that a model may be the optimum."""
         return not self._unrelaxed
 
-    def new_variable(self) -> int:
-        """A variable that is not in use."""
-        self._top += 1
-        return self._top
-
     def step(self, limit: int) -> list[int] | None:
         """Raise `cost`, or return a model. Only models that cost less than `limit` are of interest."""
-        spare = self._spare(limit)
-        if self._may_close_in and self._are_cores_hard and 0 < spare <= LAST_CORES and not self._rest:
-            self.tighten()
-            self._rest = self._count_the_rest(spare)
-            self.oracle.go_deep()
-        if self._rest:
-            return self._close_in(self._rest, limit)
         for literal in [literal for literal, weight in self._soft.items() if self.cost + weight >= limit]:
             self.oracle.add([literal])
             del self._soft[literal]
         wishes = [literal for literal, weight in self._soft.items() if weight >= self._level]
         wishes = sorted(wishes, key=self._size.__getitem__) if self._small_first else wishes[::-1]
-        before = self.oracle.propagations
-        is_met = self.oracle.solve(wishes)
-        self._are_cores_hard |= self.oracle.propagations - before > HARD_CORE
-        if is_met:
+        if self.oracle.solve(wishes):
             model: list[int] = self.oracle.solver.get_model()
             return model
         if core := self._minimise(self.oracle.solver.get_core() or []):
@@ -101,32 +74,12 @@ class CoreGuided:
                 self.cost, most = self.cost + weight, most + 1
             self._wish(counter, most, weight, sum(map(self._size.__getitem__, core)))
 
-    def _spare(self, limit: int) -> int:
-        """How many more literals may be false, if all weigh the same."""
-        return (limit - self.cost - 1) // self._unit
-
     def _count(self, literals: list[int]) -> ITotalizer:
         """A counter of those that are false."""
-        counter = _off_main_thread(ITotalizer, [-literal for literal in literals], 1, self._top)
-        self._top = max(self._top, counter.top_id)
+        counter = _off_main_thread(ITotalizer, [-literal for literal in literals], 1, self.oracle.top)
+        self.oracle.top = max(self.oracle.top, counter.top_id)
         self.oracle.add(*counter.cnf.clauses)
         return counter
-
-    def _count_the_rest(self, spare: int) -> ITotalizer:
-        """The soft literals, and those that would follow them as their counters rose."""
-        literals = list(self._soft)
-        for counter, most in [self._counters[each] for each in self._soft if each in self._counters]:
-            literals += [self._at_most(counter, more) for more in range(most + 1, len(counter.lits))[:spare]]
-        return self._count(literals)
-
-    def _close_in(self, rest: ITotalizer, limit: int) -> list[int] | None:
-        spare = self._spare(limit)
-        if 0 <= spare < len(rest.lits):
-            self.oracle.add([self._at_most(rest, spare)])
-        if spare >= 0 and self.oracle.solve([]):
-            return list(self.oracle.solver.get_model())
-        self.cost = limit
-        return None
 
     def _minimise(self, core: list[int]) -> list[int]:
         if len(core) <= SHORT and all(self._size[literal] == 1 for literal in core):
@@ -173,8 +126,8 @@ class CoreGuided:
 
     def _at_most(self, counter: ITotalizer, most: int) -> int:
         if most > counter.ubound:
-            _off_main_thread(counter.increase, most, self._top)
-            self._top = max(self._top, counter.top_id)
+            _off_main_thread(counter.increase, most, self.oracle.top)
+            self.oracle.top = max(self.oracle.top, counter.top_id)
             self.oracle.add(*counter.cnf.clauses[len(counter.cnf.clauses) - counter.nof_new :])
         return -int(counter.rhs[most])
 

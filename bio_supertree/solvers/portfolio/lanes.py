@@ -10,6 +10,7 @@ from bio_supertree.solvers.core.forest import Forest
 from bio_supertree.solvers.core.greedy import sweep
 from bio_supertree.solvers.core.guide import Guide
 from bio_supertree.solvers.hitting_set import solver as hitting_set
+from bio_supertree.solvers.nested import solver as nested
 from bio_supertree.solvers.portfolio.neighbourhood import Neighbourhood
 from bio_supertree.solvers.portfolio.pair_bound import PairBound
 from bio_supertree.solvers.search.branching import Search
@@ -128,8 +129,7 @@ def find_trees(problem: Problem, tracker: Tracker) -> None:
         if turn == 4 * FIRST_TURN and not is_large and not finder.is_small():
             finder.follow_pairs()
         turn, stalled = 2 * turn, stalled + 1 if tracker.weight == before else 0
-    tracker.solver = "hitting-set"
-    hitting_set.solve(finder.forest, tracker, small_first=True)
+    _prove(finder.forest, tracker, second=True)
 
 
 def find_bounds(problem: Problem, tracker: Tracker) -> None:
@@ -146,8 +146,19 @@ def find_bounds(problem: Problem, tracker: Tracker) -> None:
             turn *= 2
     if len(problem.taxa) > MANY_TAXA:
         _TreeFinder(forest, tracker).follow_pairs()
-    tracker.solver = "hitting-set"
-    hitting_set.solve(forest, tracker, closes_in=True)
+    _prove(forest, tracker, second=False)
+
+
+def _prove(forest: Forest, tracker: Tracker, *, second: bool) -> None:
+    """How long a proof takes varies widely with small choices, so the `second` lane makes others."""
+    if tracker.proven:
+        return
+    if nested.suits(forest.problem, tracker):
+        tracker.solver = "nested"
+        nested.solve(forest, tracker, variant=second)
+    else:
+        tracker.solver = "hitting-set"
+        hitting_set.solve(forest, tracker, small_first=second)
 
 
 LANES = {"trees": find_trees, "bounds": find_bounds}

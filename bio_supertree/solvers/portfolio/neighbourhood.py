@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 
+from bio_supertree.solvers.core.closure import closure_of
 from bio_supertree.solvers.core.forest import Forest, mask_of
 from bio_supertree.solvers.core.greedy import offer_if_better
 from bio_supertree.solvers.core.kernels import Ints
 from bio_supertree.solvers.core.loading import load, run
+from bio_supertree.solvers.core.packing import flags_of
 from bio_supertree.solvers.core.validity import Checker
 from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
 from bio_supertree.solvers.portfolio.annealing_kernel import Conflicts, Lists, anneal
@@ -25,7 +27,7 @@ class Neighbourhood:
 
     def __init__(self, forest: Forest, tracker: Tracker) -> None:
         self.forest, self.tracker = forest, tracker
-        self._checker = Checker(forest, tracker.tick)
+        self._checker = Checker(forest, tracker.tick, closure_of(forest, tracker.tick))
         self._weights = np.zeros(len(forest.problem.weights), np.int64)
         taxa = sorted(forest.problem.taxa)
         # Only the moves depend on these weights, so huge ones may be rounded.
@@ -73,7 +75,7 @@ class Neighbourhood:
                 return proposed
 
     def _anneal(self, kept: int, heat: float, steps: int) -> int:
-        tracker, flags = self.tracker, self._flags(kept)
+        tracker, flags = self.tracker, flags_of(kept, len(self._weights))
         others = np.random.default_rng(self._rounds).permutation(
             np.flatnonzero((self._weights > 0) & (flags == 0))
         )
@@ -81,13 +83,9 @@ class Neighbourhood:
         job = partial(
             load(anneal, tracker.tick), self._linked(), self._weights, opening, heat, steps, self._rounds
         )
-        [(flags, spent)] = run(tracker.tick, job)
+        [(best, spent)] = run(tracker.tick, job)
         tracker.tick(ROUND_WORK + spent // STEPS_PER_WORK)
-        return mask_of(np.flatnonzero(flags).tolist())
-
-    def _flags(self, taxa: int) -> Ints:
-        packed = np.frombuffer(taxa.to_bytes(len(self._weights) // 8 + 1, "little"), np.uint8)
-        return np.unpackbits(packed, count=len(self._weights), bitorder="little").astype(np.int64)
+        return mask_of(np.flatnonzero(best).tolist())
 
     def _learn(self, conflicts: list[list[int]]) -> None:
         for classes in conflicts:
@@ -97,7 +95,7 @@ class Neighbourhood:
             for taxa in classes:
                 if taxa not in self._numbers:
                     self._numbers[taxa] = len(self._classes)
-                    self._classes.append(np.flatnonzero(self._flags(taxa)).astype(np.int32))
+                    self._classes.append(np.flatnonzero(flags_of(taxa, len(self._weights))).astype(np.int32))
                     self._links += taxa.bit_count()
             ordered = sorted(set(classes), key=int.bit_count)
             self._conflicts.append(np.array([self._numbers[taxa] for taxa in ordered], np.int32))

@@ -148,6 +148,7 @@ def test_uncompiled_kernels_give_the_same_tree(method, rooted, monkeypatch):
         (related_collection(rng, 4, 12, collapse=0.2 * (method == "masp")), "same-taxa"),
         (related_collection(rng, 4, 10, share=0.8), "cliques"),
         (related_collection(rng, 4, 10, share=0.8), "hitting-set"),
+        (related_collection(rng, 6, 14, share=0.5), "nested"),
     ]
     compiled = [bs.supertree(trees, method, rooted, solver).tree for trees, solver in cases]
     monkeypatch.setattr(loading, "_loaded", {})
