@@ -171,4 +171,4 @@ def _finishing_seconds(problem: Problem) -> float:
     """A generous guess at the time needed to assemble, verify and convert the result."""
     taxa, tips = len(problem.taxa), sum(len(tree.taxa) for tree in problem.trees)
     obeying = OBEYING_SECONDS * min(len(problem.trees), problem.allowance)
-    return 0.01 + obeying + 1e-6 * (18 * taxa + 2 * tips + 0.08 * taxa * len(problem.trees))
+    return 0.01 + obeying + 1e-6 * (18 * taxa + 2 * tips + 0.16 * taxa * len(problem.trees))

@@ -149,10 +149,6 @@ def _quickly(problem: Problem, tracker: Tracker, in_regions: bool = True) -> Non
         tracker.solver = "same-taxa"
         same_taxa.solve(problem, tracker)
         return
-    if in_regions and taxa >= REGION_TAXA and trees > FEW_TREES:
-        tracker.solver = "regions"
-        if regions.solve(problem, tracker, _alone):
-            return
     tracker.solver = "search"
     forest = Forest(problem)
     is_small = sum(len(tree.taxa) for tree in problem.trees) < SMALL_TIPS
@@ -160,6 +156,11 @@ def _quickly(problem: Problem, tracker: Tracker, in_regions: bool = True) -> Non
         two_trees.fold(problem, tracker)
     else:
         greedy.start(forest, tracker)
+    if in_regions and taxa >= REGION_TAXA and trees > FEW_TREES and not tracker.proven:
+        tracker.solver = "regions"
+        if regions.solve(problem, tracker, _alone):
+            return
+        tracker.solver = "search"
     if problem.trees not in tracker.conflicts:  # else the search has failed on these trees before
         work = TRIAL_WORK + TRIAL_WORK_PER_TAXON * taxa if trees <= FEW_TREES else SHORT_TRIAL_WORK
         search_for(Search(forest), tracker, work)

@@ -8,7 +8,7 @@ mends nothing: one class must go entirely.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import islice
+from itertools import compress, islice
 from typing import NamedTuple, TypeVar
 
 from bio_supertree.solvers.core.blocks import View, blocks_of, narrow, step_cost
@@ -98,6 +98,8 @@ def _between_two(
         shared = view.live & earlier.live
         if not shared or shared.bit_count() < 3:
             continue
+        if earlier.parts and shared & earlier.parts[0] == shared:
+            continue  # within one child of the larger tree, as most small trees are
         tick(PAIR_WORK + len(view.parts) * len(earlier.parts))
         for one, other in ((view, earlier), (earlier, view)):
             for part in one.parts:
@@ -132,12 +134,23 @@ def _among_many(
     views: list[View], block: int, weigh: Callable[[int], int], tick: Callable[[int], None]
 ) -> Conflict:
     """Cut the block down to a few trees and one taxon of each class, then widen each again."""
+    if len(views) > 2 * LARGEST_TREES and _tied(bridging := _bridging(views), block, tick):
+        views = bridging
     views = shrink(views[::-1], lambda fewer: _tied(fewer, block, tick))
     block = _tied(views, block, tick)
     views = narrow(views, block, descend=False)
     stand_ins = [cell & -cell for cell in sorted(_cells(views, block), key=weigh)]
     block = union(shrink(stand_ins, lambda fewer: _tied(views, union(fewer), tick)))
     return _widen(narrow(views, block, descend=False), block)
+
+
+def _bridging(views: list[View]) -> list[View]:
+    """Most often all that it takes: the largest views, those that join their blocks, and their neighbours."""
+    large, small = views[:LARGEST_TREES], views[LARGEST_TREES:]
+    blocks, covered = blocks_of(large), union(view.live for view in large)
+    is_bridge = [all(view.live & covered & ~block for block in blocks) for view in small]
+    links = union(view.live for view in compress(small, is_bridge)) & ~covered
+    return large + [view for view, bridges in zip(small, is_bridge) if bridges or view.live & links]
 
 
 def _tied(views: list[View], alive: int, tick: Callable[[int], None]) -> int:
