@@ -38,6 +38,16 @@ class Problem:
         """The taxa that are in some tree."""
         return frozenset().union(*(tree.taxa for tree in self.trees))
 
+    @cached_property
+    def polytomies(self) -> tuple[int, ...]:
+        """How many children each polytomy has, or unrooted would have if the root were elsewhere."""
+        widths = []
+        for tree in self.trees:
+            if not tree.is_binary(self.rooted):
+                *inner, top = map(len, tree.children())
+                widths += [width for width in (*inner, top - (not self.rooted)) if width > 2]
+        return tuple(widths)
+
     def weigh(self, taxa: Iterable[int]) -> int:
         """The total weight of these taxa."""
         return sum(map(self.weights.__getitem__, taxa))

@@ -153,8 +153,9 @@ class Sample:
     def _tree_on(self, flags: Ints, chosen: Sequence[int]) -> Topology[int]:
         problem, kept = self._problem, {self._taxa[at] for at in np.flatnonzero(flags)} - {ROOT}
         for index in chosen:
-            if problem.method == "masp" or self._is_binary[index]:
-                return problem.trees[index].restrict(kept)
+            cut = problem.trees[index].restrict(kept)
+            if problem.method == "masp" or cut.is_binary(problem.rooted):
+                return cut
         cuts = tuple(dict.fromkeys(tree.restrict(kept) for tree in problem.trees))
         valid, roots, _ = Checker(Forest(replace(problem, trees=cuts)), no_clock).repair(mask_of(list(kept)))
         return build(roots, valid, no_clock)

@@ -26,15 +26,18 @@ class Pieces(NamedTuple):
 def pieces_of(tree: Topology[int], *, any_root: bool) -> Pieces:
     """With `any_root`, also the pieces that face the other way."""
     tips, children = len(tree.taxa), tree.children()
-    halvings: list[tuple[int, int, int]] = []
+    halvings: list[tuple[int, ...]] = []
     count = tips
 
     def piece_of(branches: tuple[int, ...], known: dict[tuple[int, ...], int]) -> int:
         """Of several branches at one node, given as pieces. The depth is that of a small polytomy."""
         nonlocal count
         if len(branches) > 1 and branches not in known:
-            halves = [(piece_of(one, known), piece_of(other, known)) for one, other in _halves(branches)]
-            halvings.extend((count, *each) for each in halves)
+            if len(branches) == 2:
+                halvings.append((count, *branches))
+            else:
+                halves = [(piece_of(one, known), piece_of(other, known)) for one, other in _halves(branches)]
+                halvings.extend((count, *each) for each in halves)
             known[branches], count = count, count + 1
         return known.get(branches, branches[0])
 
@@ -43,12 +46,15 @@ def pieces_of(tree: Topology[int], *, any_root: bool) -> Pieces:
         down.append(piece_of(tuple(down[child] for child in below), known))
     if any_root and children:
         up: dict[int, int] = {}
-        wholes = set()
+        wholes: set[tuple[int, int]] = set()
         for node, (below, known) in reversed(list(enumerate(zip(children, at_node), tips))):
             around = tuple(down[child] for child in below) + ((up[node],) if node in up else ())
             for at, child in enumerate(below):
                 up[child] = piece_of(around[:at] + around[at + 1 :], known)
-            wholes |= {tuple(sorted(piece_of(half, known) for half in each)) for each in _halves(around)}
+            wholes |= {(down[child], up[child]) for child in below}
+            for one, other in _halves(around) if len(around) > 3 else ():
+                if min(len(one), len(other)) > 1:
+                    wholes.add((piece_of(one, known), piece_of(other, known)))
         halvings += [(count, one, other) for one, other in sorted(wholes)]
     return Pieces(np.array(tree.taxa, np.int64), np.array(halvings, np.int64).reshape(-1, 3))
 

@@ -30,14 +30,9 @@ def is_agreement(problem: Problem) -> bool:
     return problem.method == "masp" or _is_binary(problem)
 
 
-def soft_polytomies(problem: Problem) -> list[int]:
-    """For MCSP, how many children each polytomy has, or would have if the root were elsewhere."""
-    widths = []
-    for tree in problem.trees if problem.method != "masp" else ():
-        if not tree.is_binary(problem.rooted):
-            *inner, top = map(len, tree.children())
-            widths += [width for width in (*inner, top - (not problem.rooted)) if width > 2]
-    return widths
+def soft_polytomies(problem: Problem) -> tuple[int, ...]:
+    """The widths of those that the supertree may resolve."""
+    return () if problem.method == "masp" else problem.polytomies
 
 
 def table_cells(problem: Problem) -> float:

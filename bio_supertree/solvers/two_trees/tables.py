@@ -8,7 +8,7 @@ import numpy as np
 from bio_supertree.solvers.core.kernels import Grid, Grid32
 from bio_supertree.solvers.core.loading import load, run
 from bio_supertree.solvers.two_trees.pieces import Pieces, pieces_of
-from bio_supertree.solvers.two_trees.pieces_kernel import WHOLE, agree_pieces, agree_with_each
+from bio_supertree.solvers.two_trees.pieces_kernel import ONE, WHOLE, agree_pieces, agree_with_each
 from bio_supertree.trees.problem import Problem
 from bio_supertree.trees.topology import Topology, flatten, postorder
 
@@ -27,7 +27,7 @@ def refine(problem: Problem, tick: Callable[[], None]) -> Topology[int]:
     table[np.arange(len(taxa)), [place[taxon] for taxon in taxa]] = [problem.weights[taxon] for taxon in taxa]
     kernel = load(agree_pieces, tick, len(table) * len(columns.halvings) * PLAIN_SECONDS_PER_CELL)
     run(tick, partial(kernel, table, np.arange(len(table)), rows.halvings, columns.halvings, len(taxa)))
-    below = partial(_below, table, _halves_by_piece(rows), _halves_by_piece(columns))
+    below = partial(_below, table, _halves_of(rows), _halves_of(columns))
     tips, inner = flatten((len(table) - 1, table.shape[1] - 1), below)
     return Topology(tuple(taxa[row] for row, _ in tips), postorder(span for span, _ in inner))
 
@@ -46,25 +46,29 @@ def _count(pieces: Pieces) -> int:
     return int(pieces.halvings[-1, WHOLE]) + 1 if len(pieces.halvings) else len(pieces.taxa)
 
 
-def _halves_by_piece(pieces: Pieces) -> list[list[tuple[int, int]]]:
-    halves: list[list[tuple[int, int]]] = [[] for _ in range(_count(pieces))]
-    for whole, one, other in pieces.halvings.tolist():
-        halves[whole].append((one, other))
-    return halves
+def _halves_of(pieces: Pieces) -> Callable[[int], list[list[int]]]:
+    starts = np.searchsorted(pieces.halvings[:, WHOLE], np.arange(_count(pieces) + 1))
+    return lambda piece: list(pieces.halvings[starts[piece] : starts[piece + 1], ONE:].tolist())
 
 
-def _below(table: Grid32, rows: list[list[Cell]], columns: list[list[Cell]], cell: Cell) -> tuple[Cell, ...]:
+def _below(
+    table: Grid32,
+    of_row: Callable[[int], list[list[int]]],
+    of_column: Callable[[int], list[list[int]]],
+    cell: Cell,
+) -> tuple[Cell, ...]:
     """The cells that make up this one's solution; none at a tip."""
     row, column = cell
+    rows, columns = of_row(row), of_column(column)
 
     def ways() -> Iterator[tuple[Cell, ...]]:
-        yield from (((half, column),) for halves in rows[row] for half in halves)
-        yield from (((row, half),) for halves in columns[column] for half in halves)
-        for one, other in rows[row]:
-            for left, right in columns[column]:
+        yield from (((half, column),) for halves in rows for half in halves)
+        yield from (((row, half),) for halves in columns for half in halves)
+        for one, other in rows:
+            for left, right in columns:
                 yield from (((one, left), (other, right)), ((one, right), (other, left)))
 
-    return next(way for way in ways() if sum(map(table.item, way)) == table.item(cell)) if rows[row] else ()
+    return next(way for way in ways() if sum(map(table.item, way)) == table.item(cell)) if rows else ()
 
 
 def distances(firsts: Sequence[Pieces], seconds: Sequence[Pieces], taxa: int, is_diagonal: bool) -> Grid:
