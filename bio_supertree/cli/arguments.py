@@ -3,11 +3,13 @@
 import argparse
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from bio_supertree.api.compiling import compile_kernels
 from bio_supertree.api.files import writable_formats
 from bio_supertree.cli import plugin_options
+from bio_supertree.cli.console import hush_notices
 from bio_supertree.display.figure import VIEWS
 from bio_supertree.plugins.registry import registry
 from bio_supertree.study.options import Finishing, Preparing, Steering, flags
@@ -38,7 +40,8 @@ def build_parser(words: Sequence[str]) -> argparse.ArgumentParser:
     add("files", metavar="FILE", nargs="*", help="Newick, NEXUS, phyloXML, NeXML, TNT; - is standard input")
     add("--version", action=_then_exit(_show_version), nargs=0, help="show the version and exit")
     add("--list", action=_then_exit(_list), nargs=0, help="show the methods, solvers, adapters and formats")
-    add("--compile", action=_then_exit(_compile), nargs=0, help="fill the kernel cache and exit")
+    compiling = partial(_compile, quiet=not {"-q", "--quiet"}.isdisjoint(words))
+    add("--compile", action=_then_exit(compiling), nargs=0, help="fill the kernel cache and exit")
     add("-q", "--quiet", action="store_true", help="no summary or progress; only warnings and errors")
     _add_reading(parser.add_argument_group("reading"))
     _add_flags(parser.add_argument_group("preparing the trees"), Preparing)
@@ -170,6 +173,8 @@ def _list(parser: argparse.ArgumentParser) -> None:
     print(plugin_options.listing(), end="")
 
 
-def _compile(parser: argparse.ArgumentParser) -> None:
+def _compile(parser: argparse.ArgumentParser, quiet: bool) -> None:
+    if quiet:
+        hush_notices()
     compile_kernels()
-    parser.exit(message="all kernels are in the cache\n")
+    parser.exit(message=None if quiet else "all kernels are in the cache\n")

@@ -86,3 +86,10 @@ class Console:
         except OSError:
             # Nobody is listening, which is no reason to lose the result.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+
+
+def hush_notices() -> None:
+    """Such as that a kernel is being compiled."""
+    import logging
+
+    logging.getLogger("bio_supertree").setLevel(logging.ERROR)

@@ -9,7 +9,7 @@ import time
 import warnings
 from typing import NoReturn
 
-from bio_supertree.cli.console import Console, OutputError
+from bio_supertree.cli.console import Console, OutputError, hush_notices
 from bio_supertree.cli.tasks import Command
 from bio_supertree.cli.usage import parse
 from bio_supertree.errors import (
@@ -40,10 +40,8 @@ def run(argv: list[str] | None = None) -> int:
         try:
             options = parse(argv)
             if options.quiet:
-                import logging
-
                 console.quiet = True
-                logging.getLogger("bio_supertree").setLevel(logging.ERROR)
+                hush_notices()
             getattr(Command(options, console, began), options.task)()
         except SupertreeError as error:
             console.say(f"error: {error}")

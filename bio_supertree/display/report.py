@@ -8,6 +8,7 @@ from bio_supertree.formats.newick_writing import quote
 from bio_supertree.formats.tables import as_tsv
 from bio_supertree.plugins.registry import registry
 from bio_supertree.results.evidence import FORCED_WORDS, Evidence
+from bio_supertree.trees.garbage import collected_rarely
 from bio_supertree.trees.tree import Tree
 
 MOST_SISTERS = 20
@@ -28,7 +29,7 @@ def _by_taxon(evidence: Evidence, tree: Tree) -> Iterator[Row]:
     counts = Counter(taxon for given in study.topologies for taxon in given.taxa)
     conflicts: dict[int, Row] = {}
     places: dict[int, Row] = {}
-    with evidence.steps.interruptible():
+    with evidence.steps.interruptible(), collected_rarely():
         for done, taxon in enumerate(answer.homes):
             evidence.steps.show("explaining the dropped taxa", done, len(answer.homes))
             if counts[taxon] and registry().methods.is_builtin(study.problem.method):

@@ -1,6 +1,5 @@
 """Our file formats, registered as any plugin's would be."""
 
-import gc
 from collections.abc import Callable
 from functools import partial
 from types import ModuleType
@@ -10,6 +9,7 @@ from bio_supertree.formats import dendroscope, newick, newick_writing, nexml, ne
 from bio_supertree.formats.collector import Collector
 from bio_supertree.formats.text import Text
 from bio_supertree.plugins.hooks import Format, hookimpl
+from bio_supertree.trees.garbage import collected_rarely
 from bio_supertree.trees.tree import Tree
 
 
@@ -33,11 +33,6 @@ def _reader(module: ModuleType) -> dict[str, Any]:
 
 def _read(parse: Callable[[Collector], None], content: str, source: str) -> list[Tree]:
     collector = Collector(Text(source, content))
-    collecting = gc.isenabled()
-    gc.disable()  # parsing makes many tuples and no cycles, so looking for those would double its time
-    try:
+    with collected_rarely():
         parse(collector)
-    finally:
-        if collecting:
-            gc.enable()
     return collector.finish()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from bio_supertree.formats.newick_writing import parenthesise, quote
+from bio_supertree.formats.newick_writing import quote
 from bio_supertree.study.study import Study
 from bio_supertree.trees.topology import Topology
 from bio_supertree.trees.tree import Tree
@@ -70,7 +70,8 @@ class Explanation:
 
 
 def _as_newick(tree: Tree) -> str:
-    return parenthesise(tree, map(quote, tree.taxa))
+    tips = zip(map(quote, tree.taxa), tree.brackets())
+    return ",".join(["(" * opens + tip + ")" * closes for tip, (opens, closes) in tips])
 
 
 def _as_splits(tree: Tree) -> str:

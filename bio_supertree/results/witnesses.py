@@ -6,46 +6,59 @@ are found here among the taxon's neighbours, far sooner than the general diagnos
 
 from bisect import bisect_left
 from collections.abc import Collection, Hashable, Iterator, Sequence
-from functools import cache
-from itertools import chain, combinations, islice, pairwise
-from typing import Any
+from functools import cache, lru_cache
+from itertools import chain, combinations, islice
+from typing import NamedTuple
 
 from bio_supertree.results.answer import Answer
 from bio_supertree.trees.index import Index, clades_between
 from bio_supertree.trees.topology import Topology
 
 PAIRS_TRIED = 60
+MOST_PATTERNS = 5000
 
 
 class _Index(Index[int]):
     """One input."""
 
-    def pattern(self, taxa: Sequence[int]) -> Hashable:
-        """The tree on these taxa in a form that `_spelt_out` reads, and that many trees share."""
-        order = tuple(sorted(taxa, key=self.place.__getitem__))
-        joints = [self.ancestor(self.place[a], self.place[b]) for a, b in pairwise(order)]
-        return order, tuple(map(sorted(joints).index, joints))
+    def pattern(self, taxa: Sequence[int]) -> "_Pattern":
+        """The tree on these taxa."""
+        places, order = zip(*sorted(zip(map(self.place.__getitem__, taxa), range(len(taxa)))))
+        joints = list(map(self.ancestor, places, places[1:]))
+        return _pattern(order, tuple(map(sorted(joints).index, joints)))
 
-    def joints(self, taxon: int, others: list[int]) -> list[int]:
-        """Where the taxon meets each of the others."""
-        own, places = self.place[taxon], map(self.place.__getitem__, others)
-        return [self.ancestor(own, at) if own < at else self.ancestor(at, own) for at in places]
+    def joint(self, one: int, other: int) -> int:
+        """Where two taxa meet."""
+        here, there = self.place[one], self.place[other]
+        return self.ancestor(here, there) if here < there else self.ancestor(there, here)
 
     def neighbours(self, taxon: int, among: list[int]) -> list[int]:
         """Of the tips at these places: the ends of the taxon's sister group, and the next one each way."""
         own = self.place[taxon]
         at = bisect_left(among, own)
-        parent = min(self.ancestor(*sorted((own, other))) for other in among[max(0, at - 1) : at + 1])
-        low, high = (bisect_left(among, end) for end in self.tree.clades[parent])
+        left = self.ancestor(among[at - 1], own) if at else len(self.tree.clades)
+        start, stop = self.tree.clades[min(left, self.ancestor(own, among[at])) if at < len(among) else left]
+        low, high = bisect_left(among, start), bisect_left(among, stop)
         nearby = low, high - 1, low - 1, high, at - 1, at, low + 1
         return [self.tree.taxa[among[place % len(among)]] for place in nearby]
 
 
-def _spelt_out(pattern: Any) -> Topology[int]:
-    order, ranks = pattern
+class _Pattern(NamedTuple):
+    """A tree on the places in a list of taxa, so that many share it, and its `groups` by rooting."""
+
+    tree: Topology[int]
+    says: tuple[Hashable, Hashable]
+
+    def spelt_out(self, taxa: Sequence[int]) -> Topology[int]:
+        return Topology(tuple(map(taxa.__getitem__, self.tree.taxa)), self.tree.clades)
+
+
+@lru_cache(MOST_PATTERNS)
+def _pattern(order: tuple[int, ...], ranks: tuple[int, ...]) -> _Pattern:
     if ranks == (0, 1):  # a triple reads best with its lone taxon first
         order, ranks = (order[2], *order[:2]), (1, 0)
-    return Topology(order, clades_between(ranks))
+    tree = Topology(order, clades_between(ranks))
+    return _Pattern(tree, (groups(tree, rooted=False), groups(tree, rooted=True)))
 
 
 def groups(tree: Topology[int], rooted: bool) -> frozenset[frozenset[int]]:
@@ -76,29 +89,29 @@ class Witnesses:
                 continue
             nearby = zip(*(index.neighbours(taxon, shared) for index, shared in zip(indexes, places)))
             for others in self._suspects(taxon, list(dict.fromkeys(chain(*nearby))), indexes):
-                cuts = [_spelt_out(index.pattern((taxon, *others))) for index in indexes]
-                first, second = (groups(cut, self._rooted) for cut in cuts)
+                taxa = taxon, *others
+                patterns = indexes[0].pattern(taxa), indexes[1].pattern(taxa)
+                first, second = patterns[0].says[self._rooted], patterns[1].says[self._rooted]
                 if first != second and (self._answer.problem.method == "masp" or (first and second)):
-                    return dict(sorted(zip((one, other), cuts), key=lambda entry: entry[0]))
+                    return {
+                        number: each.spelt_out(taxa) for number, each in sorted(zip((one, other), patterns))
+                    }
         return {}
 
     def agreeing(self, statements: Collection[Topology[int]], among: Sequence[int]) -> list[list[int]]:
         """For each small tree, those of these inputs that have its taxa and say the same of them."""
-        says: dict[frozenset[int], dict[Hashable, list[int]]] = {}
+        voters: dict[frozenset[int], dict[Hashable, list[int]]] = {}
         for taxa in {frozenset(statement.taxa) for statement in statements}:
-            listed, patterns = list(taxa), says.setdefault(taxa, {})
+            listed, sides = sorted(taxa), voters.setdefault(taxa, {})
             for number in among:
                 if (index := self._index(number)).place.keys() >= taxa:
-                    patterns.setdefault(index.pattern(listed), []).append(number)
-        return [
-            [
-                number
-                for pattern, numbers in says[frozenset(statement.taxa)].items()
-                if groups(_spelt_out(pattern), self._rooted) == groups(statement, self._rooted)
-                for number in numbers
-            ]
-            for statement in statements
-        ]
+                    sides.setdefault(index.pattern(listed).says[self._rooted], []).append(number)
+        found = []
+        for statement in statements:
+            places = tuple(map(sorted(statement.taxa).index, statement.taxa))
+            says = groups(Topology(places, statement.clades), self._rooted)
+            found.append(voters[frozenset(statement.taxa)].get(says, []))
+        return found
 
     def _suspects(
         self, taxon: int, nearby: list[int], indexes: Sequence[_Index]
@@ -107,12 +120,15 @@ class Witnesses:
         if not self._rooted:
             yield from combinations(nearby, 3)
             return
-        met = zip(nearby, *(index.joints(taxon, nearby) for index in indexes))
-        for (a, a_here, a_there), (b, b_here, b_there) in combinations(met, 2):
-            same_is_nearer = (a_here - b_here) * (a_there - b_there) > 0
-            both_tie = a_here == b_here and a_there == b_there
-            if not same_is_nearer and (not both_tie or self._answer.problem.method == "masp"):
-                yield a, b
+        met: list[tuple[int, int, int]] = []
+        for b in nearby:
+            b_here, b_there = indexes[0].joint(taxon, b), indexes[1].joint(taxon, b)
+            for a, a_here, a_there in met:
+                same_is_nearer = (a_here - b_here) * (a_there - b_there) > 0
+                both_tie = a_here == b_here and a_there == b_there
+                if not same_is_nearer and (not both_tie or self._answer.problem.method == "masp"):
+                    yield a, b
+            met.append((b, b_here, b_there))
 
     def _pairs(self, taxon: int, among: Sequence[int]) -> Iterator[tuple[int, int]]:
         """Pairs of the trees, passing over those that put the taxon beside the same kept taxa as an

@@ -6,8 +6,6 @@ from typing import Generic
 
 from bio_supertree.trees.topology import Span, Taxon, Topology
 
-BLOCK = 64
-
 
 class Index(Generic[Taxon]):
     """A tree with the common ancestor of each two neighbouring tips. Ancestors have higher numbers."""
@@ -15,22 +13,22 @@ class Index(Generic[Taxon]):
     def __init__(self, tree: Topology[Taxon]) -> None:
         self.tree = tree
         self.place = dict(zip(tree.taxa, range(len(tree.taxa))))
-        self._joints, end = [0] * len(tree.taxa), list(range(1, len(tree.taxa) + 1))
+        joints, end = [0] * len(tree.taxa), list(range(1, len(tree.taxa) + 1))
         for clade, (start, stop) in enumerate(tree.clades):
             at = end[start]
             while at < stop:
-                self._joints[at - 1], at = clade, end[at]
+                joints[at - 1], at = clade, end[at]
             end[start] = stop
-        self._blocks = [max(self._joints[at : at + BLOCK]) for at in range(0, len(tree.taxa), BLOCK)]
+        self._highest = {0: joints}  # [level][tip]: of the 2**level joints from that tip on, made when needed
 
     def ancestor(self, left: int, right: int) -> int:
         """The clade where two tips meet, given their places in order."""
-        if right - left < 3 * BLOCK:
-            return max(self._joints[left:right])
-        low, high = left // BLOCK + 1, right // BLOCK
-        return max(
-            self._joints[left : low * BLOCK] + self._blocks[low:high] + self._joints[high * BLOCK : right]
-        )
+        level = (right - left).bit_length() - 1
+        while (done := len(self._highest)) <= level:
+            last = self._highest[done - 1]
+            self._highest[done] = [a if a > b else b for a, b in zip(last, last[1 << done - 1 :])]
+        one, other = self._highest[level][left], self._highest[level][right - (1 << level)]
+        return one if one > other else other
 
     def restrict(self, taxa: Iterable[Taxon]) -> Topology[Taxon]:
         """The same as `Topology.restrict`."""

@@ -82,6 +82,17 @@ def test_a_fork_during_a_compile(use):
     assert use(FORK) == ("43 False", 1)
 
 
+@pytest.mark.parametrize("line", [["--compile"], ["--compile", "--quiet"], ["-q", "--compile"]])
+def test_compiling_ahead_says_so_unless_quiet(use, line):
+    script = (
+        "from bio_supertree.solvers.core import kernels; from toy.tiny_kernel import double;"
+        "kernels.kernel = lambda function: function;"
+        f"from bio_supertree.cli.main import run; run({line})"
+    )
+    assert use(script) == ("", int(len(line) == 1))
+    assert use() == ("42", 0)
+
+
 def triple(value: int) -> int:
     return 3 * value
 
