@@ -22,6 +22,7 @@ FIRST_TURN = 300_000
 FIRST_CLIMB = 1_800_000  # it needs no list of conflicts, so it comes first
 FEW_KEPT, FEW_TAXA = 25, 200
 NEARLY_DONE = 0.95  # a clique search that has come this far may yet finish
+CLIQUE_TRIAL, CLIQUE_FINISH = 900_000, 40_000_000
 STALLED_TURNS = 4
 STILL_GAINING = 500  # one part in so many
 MANY_TAXA = 2500  # too many to search for roots, or to give MaxSAT all at once
@@ -133,17 +134,15 @@ def find_trees(problem: Problem, tracker: Tracker) -> None:
 
 
 def find_bounds(problem: Problem, tracker: Tracker) -> None:
-    """The clique search where it may finish, on a large problem the pairs, and then the hitting set."""
-    forest, turn = Forest(problem), FIRST_TURN
+    """The clique search where it may finish, on a large problem the pairs, and then a proof by clauses."""
+    forest = Forest(problem)
     if len(tracker.tree.taxa) <= FEW_KEPT and cliques.suits(problem):
         tracker.solver, dolls = "cliques", cliques.Cliques(forest, tracker)
-        while (
-            not tracker.proven
-            and (turn <= 2 * FIRST_TURN or dolls.share_done > NEARLY_DONE)
-            and turn < 100 * FIRST_TURN
-        ):
-            dolls.search(turn)
-            turn *= 2
+        began = tracker.work
+        while len(tracker.tree.taxa) <= FEW_KEPT and not tracker.proven:
+            if tracker.work - began > (CLIQUE_FINISH if dolls.share_done > NEARLY_DONE else CLIQUE_TRIAL):
+                break
+            dolls.search(1)
     if len(problem.taxa) > MANY_TAXA:
         _TreeFinder(forest, tracker).follow_pairs()
     _prove(forest, tracker, second=False)
