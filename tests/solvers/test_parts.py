@@ -26,7 +26,7 @@ from bio_supertree.solvers.two_trees import solver as two_trees
 from bio_supertree.study.study import Study
 from bio_supertree.trees.problem import for_a_while, no_clock
 from tests import oracle
-from tests.examples import all_four, labels, parse, random_newick, small_collection
+from tests.examples import all_four, labels, parse, random_newick, related_collection, small_collection
 
 
 def problems(method, rooted, count=40):
@@ -94,6 +94,22 @@ def test_the_closure_finds_true_conflicts_that_no_pair_of_trees_shows(method):
                 assert_true_conflict(problem, classes)
             beyond_pairs += bool(found) and not any(all(map(alive.__and__, each)) for each in pairwise)
     assert beyond_pairs > 10
+
+
+@pytest.mark.parametrize("method", ["masp", "mcsp"])
+def test_the_closure_on_more_taxa_than_a_word_holds(method):
+    longest = 0
+    for seed in range(4):
+        rng = random.Random(seed)
+        trees = related_collection(rng, 25, 150, share=0.12, collapse=0.3, moves=20)
+        forest = Forest(Study(trees, method, False).problem)
+        kept, _, conflicts = Checker(forest, no_clock, closure_of(forest, no_clock)).repair(forest.mask)
+        for classes in [*conflicts[::9], max(conflicts, key=len)]:
+            taxa = mask_of(list({rng.choice(list(members(each))) for each in classes}))
+            assert Checker(forest, no_clock).repair(taxa).conflicts
+        assert kept
+        longest = max(longest, *map(len, conflicts))
+    assert longest > 7
 
 
 @all_four

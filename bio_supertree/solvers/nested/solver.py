@@ -7,6 +7,7 @@ less. A set that is found is checked, and its conflicts become clauses.
 import math
 from itertools import compress
 
+from bio_supertree.solvers.core.climbing import Climber
 from bio_supertree.solvers.core.closure import closure_of
 from bio_supertree.solvers.core.conflict_clauses import ConflictClauses
 from bio_supertree.solvers.core.forest import Forest, mask_of
@@ -132,17 +133,20 @@ class _Nest:
                 self.most[group] -= 1
                 self._bound -= self._unit
                 tracker.cap(self._bound)
-            elif conflicts := self._conflicts_in(found & mask, is_whole=mask == self._forest.mask):
+            elif conflicts := self._conflicts_in(found & mask):
                 self.conflicts += conflicts
                 formula.forbid(conflicts)
             else:
                 break
         return True
 
-    def _conflicts_in(self, taxa: int, *, is_whole: bool) -> list[list[int]]:
-        """Roots are sought only for the whole. A conflict missed in a group just leaves its bound higher."""
-        if self._closure and ((conflicts := self._closure(taxa)) or not is_whole):
+    def _conflicts_in(self, taxa: int) -> list[list[int]]:
+        """Roots are sought only for a better tree. A conflict that is missed just leaves a bound higher."""
+        forest, tracker, before = self._forest, self.tracker, self.tracker.weight
+        if self._closure and ((conflicts := self._closure(taxa)) or forest.weigh(taxa) <= before):
             return conflicts
         kept, roots, conflicts = self._checker.repair(taxa)
-        offer_if_better(self._forest, self.tracker, roots, kept)
+        offer_if_better(forest, tracker, roots, kept)
+        if tracker.weight > before and not tracker.proven:
+            Climber(forest.problem, tracker).fill()
         return conflicts

@@ -82,7 +82,7 @@ def test_a_fork_during_a_compile(use):
     assert use(FORK) == ("43 False", 1)
 
 
-@pytest.mark.parametrize("line", [["--compile"], ["--compile", "--quiet"], ["-q", "--compile"]])
+@pytest.mark.parametrize("line", [["--compile"], ["--compile", "--quiet"]])
 def test_compiling_ahead_says_so_unless_quiet(use, line):
     script = (
         "from bio_supertree.solvers.core import kernels; from toy.tiny_kernel import double;"

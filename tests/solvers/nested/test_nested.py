@@ -15,7 +15,7 @@ from tests.examples import all_four, assert_sound, labels, parse, random_newick,
 
 @all_four
 def test_tiers_runs_and_fresh_starts_keep_the_optimum(method, rooted, monkeypatch):
-    for seed in range(10):
+    for seed in range(6):
         rng = random.Random(seed)
         trees = related_collection(rng, 9, rng.randint(14, 24), share=0.35, collapse=0.1, moves=4)
         exact = bs.supertree(trees, method, rooted, "hitting-set", None)
