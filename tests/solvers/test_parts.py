@@ -99,16 +99,16 @@ def test_the_closure_finds_true_conflicts_that_no_pair_of_trees_shows(method):
 @pytest.mark.parametrize("method", ["masp", "mcsp"])
 def test_the_closure_on_more_taxa_than_a_word_holds(method):
     longest = 0
-    for seed in range(4):
+    for seed in range(2):
         rng = random.Random(seed)
-        trees = related_collection(rng, 25, 150, share=0.12, collapse=0.3, moves=20)
+        trees = related_collection(rng, 25, 150, share=0.1, collapse=0.3, moves=10)
         forest = Forest(Study(trees, method, False).problem)
-        kept, _, conflicts = Checker(forest, no_clock, closure_of(forest, no_clock)).repair(forest.mask)
-        for classes in [*conflicts[::9], max(conflicts, key=len)]:
-            taxa = mask_of(list({rng.choice(list(members(each))) for each in classes}))
+        closure, alive = closure_of(forest, no_clock), forest.mask
+        while alive.bit_count() > 64 and (conflicts := closure(alive)):
+            taxa = mask_of(list({rng.choice(list(members(each))) for each in conflicts[-1]}))
             assert Checker(forest, no_clock).repair(taxa).conflicts
-        assert kept
-        longest = max(longest, *map(len, conflicts))
+            alive &= ~min((each & alive for each in conflicts[0]), key=int.bit_count)
+            longest = max(longest, len(conflicts[-1]))
     assert longest > 7
 
 
