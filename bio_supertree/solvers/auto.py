@@ -72,8 +72,8 @@ def nested(problem: Problem, tracker: Tracker) -> None:
     def solve(part: Problem, side: Tracker) -> None:
         if not solver.suits(part, side):
             raise InputError(
-                "the solver 'nested' does not apply: it takes weights only if they are small multiples "
-                "of one unit; use solver='auto'"
+                f"the solver 'nested' does not apply: it takes up to {solver.MOST_TAXA:,} shared taxa, and "
+                "weights only if they are small multiples of one unit; use solver='auto'"
             )
         solver.solve(Forest(part), side)
 
@@ -203,8 +203,7 @@ def _by_clauses(problem: Problem, tracker: Tracker) -> None:
     forest = Forest(problem)
     with for_a_while(tracker, HITTING_WORK) as side:
         solve(forest, side)
-    if tracker.proven:
-        return
-    from bio_supertree.solvers.nested import solver
+    if not tracker.proven:
+        from bio_supertree.solvers.nested import solver
 
-    (solver.solve if solver.suits(problem, tracker) else solve)(forest, tracker)
+        solver.solve(forest, tracker)

@@ -14,7 +14,7 @@ import bio_supertree as bs
 from bio_supertree.solvers.core.forest import members
 from bio_supertree.solvers.core.reductions import Reduction
 from bio_supertree.solvers.hitting_set.maxsat import CoreGuided
-from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
+from bio_supertree.solvers.listing.pairs import pairwise_conflicts
 from bio_supertree.study.study import Study
 from bio_supertree.trees.problem import Stop, no_clock
 from tests.benchmarks.measure import collection, heading, row

@@ -12,13 +12,13 @@ from bio_supertree.solvers import auto
 from bio_supertree.solvers.core import conflict_clauses, greedy
 from bio_supertree.solvers.core import solutions_kernel as solutions
 from bio_supertree.solvers.core.blocks import build
-from bio_supertree.solvers.core.closure import closure_of
 from bio_supertree.solvers.core.forest import Forest, mask_of, members
 from bio_supertree.solvers.core.parts import unconstrained
 from bio_supertree.solvers.core.reductions import Reduction
 from bio_supertree.solvers.core.validity import Checker
 from bio_supertree.solvers.hitting_set import solver as hitting_set
-from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
+from bio_supertree.solvers.listing.closure import closure_of
+from bio_supertree.solvers.listing.pairs import pairwise_conflicts
 from bio_supertree.solvers.portfolio import lanes
 from bio_supertree.solvers.portfolio.neighbourhood import Neighbourhood
 from bio_supertree.solvers.portfolio.pair_bound import PairBound

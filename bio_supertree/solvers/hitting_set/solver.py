@@ -34,11 +34,14 @@ def _solve_while_small(forest: Forest, tracker: Tracker, optimiser: CoreGuided, 
     formula = ConflictClauses(optimiser.oracle, range(optimiser.oracle.top))
     total = forest.weigh(forest.mask)
     learnt = tracker.conflicts.setdefault(problem.trees, [])
+    listing, closure = [], None
     if listed:
-        from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
+        from bio_supertree.solvers.listing.closure import closure_of
+        from bio_supertree.solvers.listing.pairs import pairwise_conflicts
 
-    formula.begin_with(pairwise_conflicts(problem, tracker.tick) + learnt if listed else learnt)
-    checker = Checker(forest, tracker.tick)
+        listing, closure = pairwise_conflicts(problem, tracker.tick), closure_of(forest, tracker.tick)
+    formula.begin_with(listing + learnt)
+    checker = Checker(forest, tracker.tick, closure)
     checker.start_from(tracker.tree)
     began, checking = (
         tracker.work,

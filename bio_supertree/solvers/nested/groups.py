@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.cluster.hierarchy import linkage
 
 from bio_supertree.solvers.core.forest import mask_of
 from bio_supertree.solvers.core.packing import flags_of
@@ -32,6 +31,8 @@ def groups_of(
 
     With more `balance`, a taxon that is in many conflicts joins later.
     """
+    from scipy.cluster.hierarchy import linkage
+
     groups = [Group(1 << taxon, 1) for taxon in taxa]
 
     def join(one: int, other: int) -> int:
@@ -65,12 +66,12 @@ def _ties(
     ties, conflicts = np.zeros((len(taxa), len(taxa))), within(mask_of(taxa), conflicts)
     for start in range(0, len(conflicts), CONFLICTS_AT_ONCE):
         some = conflicts[start : start + CONFLICTS_AT_ONCE]
-        shares = np.zeros((len(some), taxa[-1] + 1))
+        shares = np.zeros((len(some), taxa[-1] - taxa[0] + 1))
         for row, classes in zip(shares, some):
             parts = [1 / each.bit_count() for each in classes]
             for each, part in zip(classes, parts):
-                row += flags_of(each, len(row)) * float(round(STEPS * part / sum(parts) ** 0.5))
-        shares = shares[:, taxa]
+                row += flags_of(each >> taxa[0], len(row)) * float(round(STEPS * part / sum(parts) ** 0.5))
+        shares = shares[:, np.subtract(taxa, taxa[0])]
         ties += shares.T @ shares
         tick(len(some) * (CONFLICT_WORK + ties.size // PRODUCTS_PER_WORK))
     np.fill_diagonal(ties, 0)

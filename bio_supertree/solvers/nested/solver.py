@@ -8,13 +8,14 @@ import math
 from itertools import compress
 
 from bio_supertree.solvers.core.climbing import Climber
-from bio_supertree.solvers.core.closure import closure_of
 from bio_supertree.solvers.core.conflict_clauses import ConflictClauses
 from bio_supertree.solvers.core.forest import Forest, mask_of
 from bio_supertree.solvers.core.greedy import offer_if_better
 from bio_supertree.solvers.core.sat import DEEP_ENGINE, Oracle
 from bio_supertree.solvers.core.validity import Checker
-from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
+from bio_supertree.solvers.hitting_set import solver as hitting_set
+from bio_supertree.solvers.listing.closure import closure_of
+from bio_supertree.solvers.listing.pairs import pairwise_conflicts
 from bio_supertree.solvers.nested.counting import Counters
 from bio_supertree.solvers.nested.groups import groups_of, within
 from bio_supertree.trees.problem import Problem, Tracker
@@ -22,19 +23,29 @@ from bio_supertree.trees.problem import Problem, Tracker
 FIRST_TIER, TIER_GROWTH = 128, 4  # of the groups that have a formula of their own
 LEAST_GROWTH = 1.05  # a group that is hardly larger than one that is solved costs as much again, for little
 FEW_UNITS, MOST_MEAN_WEIGHT = 200, 4  # the clauses count in ones
+MOST_TAXA = 30_000  # each group has a mask
 BALANCES = 0.5, 0.75
 
 
 def suits(problem: Problem, tracker: Tracker) -> bool:
-    """Whether the weights are small, apart from those of taxa that every better tree has."""
+    """Whether it is not huge, and the weights are small, apart from those that every better tree has."""
     units = _units(problem, tracker)[1]
-    return sum(units.values()) <= max(FEW_UNITS, MOST_MEAN_WEIGHT * len(units))
+    return len(units) <= MOST_TAXA and sum(units.values()) <= max(FEW_UNITS, MOST_MEAN_WEIGHT * len(units))
 
 
-def solve(forest: Forest, tracker: Tracker, variant: int = 0) -> None:
-    """Lower the bound until it meets a valid tree. Each `variant` has other groups, and so other luck."""
-    if not tracker.proven:
-        _Nest(forest, tracker, BALANCES[variant]).solve()
+def solve(forest: Forest, tracker: Tracker, *, second: bool = False) -> None:
+    """Lower the bound until it meets a valid tree. What does not suit goes to the hitting set.
+
+    How long that takes varies widely with small choices, so a `second` run makes others.
+    """
+    if tracker.proven:
+        return
+    if suits(forest.problem, tracker):
+        tracker.solver = "nested"
+        _Nest(forest, tracker, BALANCES[second]).solve()
+    else:
+        tracker.solver = "hitting-set"
+        hitting_set.solve(forest, tracker, small_first=second)
 
 
 def _units(problem: Problem, tracker: Tracker) -> tuple[int, dict[int, int]]:

@@ -9,7 +9,6 @@ from bio_supertree.solvers.core.climbing import Climber
 from bio_supertree.solvers.core.forest import Forest
 from bio_supertree.solvers.core.greedy import sweep
 from bio_supertree.solvers.core.guide import Guide
-from bio_supertree.solvers.hitting_set import solver as hitting_set
 from bio_supertree.solvers.nested import solver as nested
 from bio_supertree.solvers.portfolio.neighbourhood import Neighbourhood
 from bio_supertree.solvers.portfolio.pair_bound import PairBound
@@ -25,7 +24,7 @@ NEARLY_DONE = 0.95  # a clique search that has come this far may yet finish
 CLIQUE_TRIAL, CLIQUE_FINISH = 900_000, 40_000_000
 STALLED_TURNS = 4
 STILL_GAINING = 500  # one part in so many
-MANY_TAXA = 2500  # too many to search for roots, or to give MaxSAT all at once
+MANY_TAXA = 2500  # too many to search for roots, or to hope for a proof
 FIRST_ROUNDS = 32
 WORK_PER_TAXON = 200
 
@@ -130,11 +129,11 @@ def find_trees(problem: Problem, tracker: Tracker) -> None:
         if turn == 4 * FIRST_TURN and not is_large and not finder.is_small():
             finder.follow_pairs()
         turn, stalled = 2 * turn, stalled + 1 if tracker.weight == before else 0
-    _prove(finder.forest, tracker, second=True)
+    nested.solve(finder.forest, tracker, second=True)
 
 
 def find_bounds(problem: Problem, tracker: Tracker) -> None:
-    """The clique search where it may finish, on a large problem the pairs, and then a proof by clauses."""
+    """The clique search where it may finish, on a large problem the pairs, and then the nested groups."""
     forest = Forest(problem)
     if len(tracker.tree.taxa) <= FEW_KEPT and cliques.suits(problem):
         tracker.solver, dolls = "cliques", cliques.Cliques(forest, tracker)
@@ -145,19 +144,7 @@ def find_bounds(problem: Problem, tracker: Tracker) -> None:
             dolls.search(1)
     if len(problem.taxa) > MANY_TAXA:
         _TreeFinder(forest, tracker).follow_pairs()
-    _prove(forest, tracker, second=False)
-
-
-def _prove(forest: Forest, tracker: Tracker, *, second: bool) -> None:
-    """How long a proof takes varies widely with small choices, so the `second` lane makes others."""
-    if tracker.proven:
-        return
-    if nested.suits(forest.problem, tracker):
-        tracker.solver = "nested"
-        nested.solve(forest, tracker, variant=second)
-    else:
-        tracker.solver = "hitting-set"
-        hitting_set.solve(forest, tracker, small_first=second)
+    nested.solve(forest, tracker)
 
 
 LANES = {"trees": find_trees, "bounds": find_bounds}

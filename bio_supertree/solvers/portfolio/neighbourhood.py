@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from bio_supertree.solvers.core.closure import closure_of
 from bio_supertree.solvers.core.forest import Forest, mask_of
 from bio_supertree.solvers.core.greedy import offer_if_better
 from bio_supertree.solvers.core.kernels import Ints
 from bio_supertree.solvers.core.loading import load, run
 from bio_supertree.solvers.core.packing import flags_of
 from bio_supertree.solvers.core.validity import Checker
-from bio_supertree.solvers.hitting_set.pairs import pairwise_conflicts
+from bio_supertree.solvers.listing.closure import closure_of
+from bio_supertree.solvers.listing.pairs import pairwise_conflicts
 from bio_supertree.solvers.portfolio.annealing_kernel import Conflicts, Lists, anneal
 from bio_supertree.trees.problem import Tracker
 

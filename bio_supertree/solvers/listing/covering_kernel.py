@@ -15,7 +15,7 @@ from bio_supertree.solvers.core.kernels import (
     lean,
     scramble,
 )
-from bio_supertree.solvers.hitting_set.listing_kernel import (
+from bio_supertree.solvers.listing.pairs_kernel import (
     A_START,
     A_STOP,
     P_START,
