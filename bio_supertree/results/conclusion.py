@@ -11,6 +11,7 @@ from bio_supertree.results.result import Result
 from bio_supertree.results.running import Outcome
 from bio_supertree.study.inputs import Hosts
 from bio_supertree.study.study import Study
+from bio_supertree.trees.garbage import collected_rarely
 from bio_supertree.trees.topology import malformation
 from bio_supertree.trees.tree import Tree
 
@@ -20,7 +21,8 @@ def conclude(
 ) -> Result:
     """`seconds` is the time limit, which deciding the forced branches gets afresh."""
     began = time.monotonic() - outcome.seconds
-    answer, problem, weights = _checked(study, outcome), study.problem, study.weights
+    with collected_rarely():
+        answer, problem, weights = _checked(study, outcome), study.problem, study.weights
     weight, estimate = problem.weigh(answer.kept), outcome.estimate
     final = Progress(
         len(answer.kept),

@@ -12,6 +12,7 @@ from bio_supertree.solvers.same_taxa import solver as same_taxa
 from bio_supertree.solvers.search.branching import Search
 from bio_supertree.solvers.search.rootings import FEW_TREES, search_exactly, search_for
 from bio_supertree.solvers.two_trees import solver as two_trees
+from bio_supertree.trees.garbage import collected_rarely
 from bio_supertree.trees.problem import Problem, Tracker, for_a_while
 
 # Below these sizes the search ends sooner than Numba loads.
@@ -150,12 +151,13 @@ def _quickly(problem: Problem, tracker: Tracker, in_regions: bool = True) -> Non
         same_taxa.solve(problem, tracker)
         return
     tracker.solver = "search"
-    forest = Forest(problem)
     is_small = sum(len(tree.taxa) for tree in problem.trees) < SMALL_TIPS
-    if _are_few_and_huge(problem):
-        two_trees.fold(problem, tracker)
-    else:
-        greedy.start(forest, tracker)
+    with collected_rarely():
+        forest = Forest(problem)
+        if _are_few_and_huge(problem):
+            two_trees.fold(problem, tracker)
+        else:
+            greedy.start(forest, tracker)
     if in_regions and taxa >= REGION_TAXA and trees > FEW_TREES and not tracker.proven:
         tracker.solver = "regions"
         if regions.solve(problem, tracker, _alone):

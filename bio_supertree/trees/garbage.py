@@ -1,4 +1,4 @@
-"""For steps that make many lasting tuples, where looking for garbage among them would double the time."""
+"""For steps that make many lasting objects, where looking for garbage among them can double the time."""
 
 import gc
 from collections.abc import Iterator

@@ -10,6 +10,7 @@ SOLVERS = "search", "hitting-set", "nested", "cliques", "two-trees", "same-taxa"
 CASES = [
     ("wol_10k", "mcsp", True),
     ("primates_vos", "mcsp", True),
+    ("fossil_primates", "masp", True),
     ("onekp", "masp", False),
     ("plants_2011_vs_2022", "masp", False),
     ("roguenarok_150", "masp", False),

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 
 from bio_supertree.solvers.core.reductions import Reduction, related_together
+from bio_supertree.trees.garbage import collected_rarely
 from bio_supertree.trees.problem import Problem, Tracker
 from bio_supertree.trees.topology import Topology
 
@@ -22,7 +23,8 @@ def unconstrained(problem: Problem) -> Topology[int]:
 
 def in_parts(problem: Problem, tracker: Tracker, *stages: Strategy) -> None:
     """Reduce, take every unproven part through each stage in turn, and put the tree together."""
-    reduction = Reduction(problem)
+    with collected_rarely():
+        reduction = Reduction(problem)
     orders = [_numbering(part) for part in reduction.parts]
     sides = [
         Tracker(part.only(order) if order else part, tracker.deadline)
@@ -60,9 +62,9 @@ def in_parts(problem: Problem, tracker: Tracker, *stages: Strategy) -> None:
                     stage(side.problem, side)
     finally:
         report()
-        tracker.offer(
-            reduction.restore([_renumbered(side.tree, order) for side, order in zip(sides, orders)])
-        )
+        with collected_rarely():
+            trees = [_renumbered(side.tree, order) for side, order in zip(sides, orders)]
+            tracker.offer(reduction.restore(trees))
         tracker.solver = sides[-1].solver if sides else None
 
 
