@@ -46,11 +46,11 @@ def load(function: Function, tick: Callable[[], None], plain_seconds: float = ma
     if function not in _loaded:
         if is_compiler_off():
             return _plain(function)
-        if _plain_seconds + plain_seconds <= PLAIN_SECONDS and (
-            plain_seconds < BRIEF_SECONDS or not Entry(function).read()
-        ):
+        is_brief = plain_seconds < BRIEF_SECONDS
+        if _plain_seconds + plain_seconds <= PLAIN_SECONDS and (is_brief or not Entry(function).read()):
             _plain_seconds += plain_seconds + POLL_SECONDS
-            return clock.stopped()(_plain(function))  # it stands in for a compile
+            # A longer job stands in for a compile, and so is outside the time limit too.
+            return _plain(function) if is_brief else clock.stopped()(_plain(function))
         # With the clock stopped first, time is up either now or not until the compile has ended.
         with nullcontext() if Entry(function).read() else clock.stopped():
             tick()

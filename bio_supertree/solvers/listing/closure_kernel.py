@@ -1,4 +1,4 @@
-"""What the splits of unrooted trees imply about each other (the closure of Meacham, 1983).
+"""What the splits of unrooted trees imply about each other (their closure).
 
 Each edge of an input has two sides, and a supertree must show it. Two edges of one tree cannot have
 taxa in all four corners. So if they have in three, one side of each lies within a side of the other:
