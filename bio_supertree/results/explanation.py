@@ -70,6 +70,7 @@ class Explanation:
 
 
 def _as_newick(tree: Tree) -> str:
+    """These trees carry no values, and `parenthesise` looking for some would slow a long report."""
     tips = zip(map(quote, tree.taxa), tree.brackets())
     return ",".join(["(" * opens + tip + ")" * closes for tip, (opens, closes) in tips])
 

@@ -69,8 +69,9 @@ def _ties(
         shares = np.zeros((len(some), taxa[-1] - taxa[0] + 1))
         for row, classes in zip(shares, some):
             parts = [1 / each.bit_count() for each in classes]
+            scale = sum(parts) ** 0.5
             for each, part in zip(classes, parts):
-                row += flags_of(each >> taxa[0], len(row)) * float(round(STEPS * part / sum(parts) ** 0.5))
+                row += flags_of(each >> taxa[0], len(row)) * float(round(STEPS * part / scale))
         shares = shares[:, np.subtract(taxa, taxa[0])]
         ties += shares.T @ shares
         tick(len(some) * (CONFLICT_WORK + ties.size // PRODUCTS_PER_WORK))

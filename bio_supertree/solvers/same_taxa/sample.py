@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -152,11 +152,11 @@ class Sample:
 
     def _tree_on(self, flags: Ints, chosen: Sequence[int]) -> Topology[int]:
         problem, kept = self._problem, {self._taxa[at] for at in np.flatnonzero(flags)} - {ROOT}
-        for index in chosen:
-            cut = problem.trees[index].restrict(kept)
+        cut_of = cache(lambda index: problem.trees[index].restrict(kept))
+        for cut in map(cut_of, chosen):
             if problem.method == "masp" or cut.is_binary(problem.rooted):
                 return cut
-        cuts = tuple(dict.fromkeys(tree.restrict(kept) for tree in problem.trees))
+        cuts = tuple(dict.fromkeys(map(cut_of, range(len(problem.trees)))))
         valid, roots, _ = Checker(Forest(replace(problem, trees=cuts)), no_clock).repair(mask_of(list(kept)))
         return build(roots, valid, no_clock)
 
